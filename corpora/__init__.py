@@ -1,0 +1,1 @@
+"""The small corpora that ship with dopframe; README.md gives their provenance."""

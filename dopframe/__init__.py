@@ -1,0 +1,67 @@
+"""Data-Oriented Parsing for any modality.
+
+The names in `__all__` are the whole public API. Submodules are private.
+"""
+
+from dopframe.analysis import Analysis
+from dopframe.brackets import read_brackets
+from dopframe.derivation import Derivation
+from dopframe.errors import (
+    DopframeError,
+    InputError,
+    ModelError,
+    NoAnalysis,
+    PluginError,
+    UsageError,
+)
+from dopframe.estimators import Weights
+from dopframe.example import Corpus, Example
+from dopframe.experiments.comparison import Cell, compare
+from dopframe.experiments.scores import Scores, evaluate
+from dopframe.fragments import Fragments
+from dopframe.hookspecs import hookimpl
+from dopframe.loading import load
+from dopframe.modality import Flag, Match, Modality
+from dopframe.model import Model
+from dopframe.options import Options
+from dopframe.progress import show_progress
+from dopframe.protocols import (
+    Candidate,
+    Candidates,
+    Combination,
+    FragmentExtraction,
+    LikeliestTrees,
+    Objective,
+    Parser,
+    Posteriors,
+    ProbabilityModel,
+    Score,
+    ShortestTrees,
+    Space,
+)
+from dopframe.reading import read_corpus, read_inputs
+from dopframe.registry import PluginInfo, corpora, plugins, register, unregister
+from dopframe.representation import Lattice, Representation
+from dopframe.sources import Source
+from dopframe.storage import atomic_write, cache_dir
+from dopframe.training import train
+from dopframe.tree import Tree
+from dopframe.writing import write
+
+__version__ = "0.1.0"
+
+__all__ = [  # noqa: RUF022
+    # Using models
+    "train", "load", "evaluate", "compare", "read_corpus", "read_inputs", "write",
+    "corpora", "plugins", "show_progress",
+    "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "Scores", "Cell", "PluginInfo",
+    "DopframeError", "InputError", "ModelError", "PluginError", "UsageError",
+    # Writing plugins
+    "hookimpl", "register", "unregister", "Options",
+    "Modality", "Corpus", "Flag", "Match", "Source", "read_brackets", "cache_dir", "atomic_write",
+    "Representation", "Lattice",
+    "FragmentExtraction", "Fragments",
+    "ProbabilityModel", "Weights",
+    "Combination", "Parser", "Space", "ShortestTrees", "LikeliestTrees", "Posteriors",
+    "Objective", "Candidate", "Candidates", "NoAnalysis",
+]  # fmt: skip

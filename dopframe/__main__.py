@@ -1,0 +1,3 @@
+from dopframe.cli import main
+
+main(prog_name="dopframe")

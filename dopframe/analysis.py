@@ -1,0 +1,56 @@
+"""The result of parsing one input."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from dopframe.derivation import Derivation
+from dopframe.example import Example
+from dopframe.protocols import Candidate
+
+
+@dataclass(frozen=True)
+class Analysis(Example):
+    """An input with the tree that an objective chose, in the user's own labels.
+
+    Where `parsed` is false, `reason` says why and `tree` is a fallback or None. `pruned` and
+    `cut_off` say that the result rests on a pruned chart or on a cut-off list of candidates.
+    `alternatives` are the runners-up, where more than one tree was asked for.
+    """
+
+    reason: str | None = None
+    pruned: bool = False
+    cut_off: bool = False
+    alternatives: tuple[Analysis, ...] = ()
+    _candidate: Candidate | None = field(default=None, repr=False, compare=False)
+    _posteriors: Callable[[], Mapping[Any, float]] = field(default=dict, repr=False, compare=False)
+
+    @property
+    def parsed(self) -> bool:
+        return self._candidate is not None
+
+    @property
+    def log_probability(self) -> float | None:
+        """The natural logarithm of the tree's probability, summed over its derivations."""
+        return self._candidate.log_probability if self._candidate else None
+
+    @property
+    def shortest(self) -> int | None:
+        """The fewest fragments from which the tree can be built."""
+        return self._candidate.shortest if self._candidate else None
+
+    @property
+    def derivation(self) -> Derivation | None:
+        """A shortest derivation of the tree, in the labels of the model's representation."""
+        return self._candidate.derivation if self._candidate else None
+
+    @cached_property
+    def posteriors(self) -> Mapping[Any, float]:
+        """The probability of each constituent given the input; empty where there are none."""
+        return self._posteriors()
+
+    def _repr_svg_(self) -> str | None:
+        return self.tree.svg() if self.tree else None

@@ -1,0 +1,21 @@
+from __future__ import annotations
+
+import click
+
+import dopframe
+from dopframe.cli import shared
+
+
+@click.group("corpora", invoke_without_command=True)
+@click.pass_context
+def command(context: click.Context) -> None:
+    """List the corpora that have a name."""
+    if context.invoked_subcommand is None:
+        context.invoke(list_corpora)
+
+
+@command.command("list")
+def list_corpora() -> None:
+    """List the corpora that have a name."""
+    rows = ((corpus.name, corpus.modality, corpus.description) for corpus in dopframe.corpora())
+    shared.emit([shared.columns(rows)])

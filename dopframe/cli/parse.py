@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import click
+
+import dopframe
+from dopframe.cli import shared
+
+log = logging.getLogger("dopframe")
+
+
+@click.command("parse", cls=shared.CommandWithFlags)
+@click.argument("model_name", metavar="MODEL")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "--objective",
+    metavar="NAME",
+    help="dop+, mpp, max-constituents or a plugin's. The default is the model's most accurate.",
+)
+@shared.no_prune_option
+@click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
+@click.option("--format", default="text", help="text, json, or one of the modality's formats.")
+@shared.output_option
+@shared.jobs_option
+@shared.skip_bad_option
+@shared.encoding_option
+def command(
+    model_name: str,
+    inputs: tuple[str, ...],
+    objective: str | None,
+    no_prune: bool,
+    k_best: int,
+    format: str,
+    output: str | None,
+    jobs: int,
+    settings: dict[str, Any],
+    **reading: Any,
+) -> None:
+    """Analyse inputs: one result for each, in order.
+
+    MODEL is a file, or a modality's name for its default model. An INPUT is a file, a folder, a
+    corpus name, or - for standard input.
+    """
+    model = dopframe.load(model_name)
+    modality = model.modality.configured(**settings)
+    examples = dopframe.read_inputs(modality, inputs, **reading)
+    analyses = model.parse_all(examples, objective, prune=not no_prune, k_best=k_best, jobs=jobs)
+    shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
+
+
+def _with_caveats(analyses: Iterable[dopframe.Analysis]) -> Iterator[dopframe.Analysis]:
+    """Pass the analyses through, and report those that are missing or inexact."""
+    total = unparsed = pruned = cut_off = 0
+    for analysis in analyses:
+        total += 1
+        unparsed += not analysis.parsed
+        pruned += analysis.pruned
+        cut_off += analysis.cut_off
+        if not analysis.parsed and analysis.input is not None:
+            log.warning("%s was not analysed: %s", analysis.id, analysis.reason)
+        yield analysis
+    if unparsed:
+        log.warning("%d of %d inputs were not analysed", unparsed, total)
+    if pruned or cut_off:
+        summary = "of %d results, %d rest on pruning and %d on a cut-off list of candidates"
+        log.info(summary, total, pruned, cut_off)

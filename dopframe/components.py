@@ -1,0 +1,63 @@
+"""Choosing a model's four components through the hooks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dopframe.defaults import CHOICES
+from dopframe.errors import PluginError, UsageError
+from dopframe.options import Options
+from dopframe.protocols import Combination, FragmentExtraction, ProbabilityModel
+from dopframe.registry import registry
+from dopframe.representation import Representation
+
+#: For each hook, the names of the plugins that answered it.
+Suppliers = Mapping[str, Sequence[str]]
+
+# For each hook, what it must return and the option that selects among its answers.
+_HOOKS: dict[str, tuple[type, str | None]] = {
+    "dop_representation": (Representation, "representation"),
+    "dop_fragment_extraction": (FragmentExtraction, "fragments"),
+    "dop_probability_model": (ProbabilityModel, "estimator"),
+    "dop_combination": (Combination, None),
+}
+#: A stored model holds the results of the other two hooks, so it opens without their plugins.
+NEEDED_TO_PARSE = ("dop_representation", "dop_combination")
+
+
+@dataclass(frozen=True)
+class Components:
+    options: Options
+    suppliers: Suppliers
+    representation: Representation
+    extraction: FragmentExtraction
+    probability_model: ProbabilityModel
+    combination: Combination
+
+
+def choose_components(modality: str, options: Options) -> Components:
+    """Ask the four hooks, and fill in the default estimator."""
+    answers, suppliers = [], {}
+    for hook in _HOOKS:
+        answer, suppliers[hook] = ask(hook, modality, options)
+        answers.append(answer)
+        if options.estimator is None:
+            options = replace(options, estimator=answer.estimator)
+    return Components(options, suppliers, *answers)
+
+
+def ask(
+    hook: str, modality: str, options: Options, only: Sequence[str] | None = None
+) -> tuple[Any, list[str]]:
+    expected, option = _HOOKS[hook]
+    answer, suppliers = registry().component(hook, modality, options, only)
+    if answer is None and option:
+        raise UsageError(
+            f"unknown {option} {getattr(options, option)!r} for {modality}; "
+            f"every modality has {', '.join(CHOICES[option])}"
+        )
+    if not isinstance(answer, expected):
+        raise PluginError(f"{hook} of {suppliers} gave {answer!r}, not a {expected.__name__}")
+    return answer, suppliers

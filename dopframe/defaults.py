@@ -1,0 +1,44 @@
+"""The core's own components, supplied through the hooks like any plugin's."""
+
+from __future__ import annotations
+
+from dopframe.estimators.relative import ESTIMATORS
+from dopframe.fragments import AllFragments
+from dopframe.hookspecs import hookimpl
+from dopframe.objectives import OBJECTIVES
+from dopframe.options import Options
+from dopframe.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
+from dopframe.representation import Representation
+from dopframe.substitution import LabelSubstitution
+
+#: The values that the core knows for each option, for messages.
+CHOICES = {
+    "representation": ("plain", "refined"),
+    "fragments": ("all",),
+    "estimator": tuple(ESTIMATORS),
+}
+
+
+@hookimpl
+def dop_representation(options: Options) -> Representation | None:
+    return Representation() if options.representation in CHOICES["representation"] else None
+
+
+@hookimpl
+def dop_fragment_extraction(options: Options) -> FragmentExtraction | None:
+    return AllFragments(options.max_depth) if options.fragments == "all" else None
+
+
+@hookimpl
+def dop_probability_model(options: Options) -> ProbabilityModel | None:
+    return ESTIMATORS.get(options.estimator or "")
+
+
+@hookimpl
+def dop_combination() -> Combination:
+    return LabelSubstitution()
+
+
+@hookimpl
+def dop_objectives() -> tuple[Objective, ...]:
+    return OBJECTIVES

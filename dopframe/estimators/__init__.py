@@ -1,0 +1,36 @@
+"""The last of DOP's four choices: what each fragment weighs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dopframe.arrays import Floats
+from dopframe.errors import PluginError
+from dopframe.fragments import Fragments
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Weights:
+    """The weights of all fragments, in a form that never lists them.
+
+    A fragment taken from node `n` weighs `exp(log_root[n])`, times `keep[label]` for each
+    nonterminal kept below its root, times `cut[label]` for each substitution site. A site at the
+    depth limit is forced, and costs nothing. A fragment's probability is the sum of that over the
+    nodes that it can be taken from. All weights are positive.
+    """
+
+    log_root: Floats
+    keep: Floats
+    cut: Floats
+
+    def check(self, fragments: Fragments) -> None:
+        """Raise PluginError unless these are weights of `fragments`."""
+        labels = len(fragments.labels)
+        for name, length in (("log_root", len(fragments.label)), ("keep", labels), ("cut", labels)):
+            values = getattr(self, name)
+            if values.dtype != np.float64 or values.shape != (length,):
+                raise PluginError(f"the weights' {name} must be {length} float64 values")
+            if not np.isfinite(values).all() or (name != "log_root" and values.min() <= 0):
+                raise PluginError(f"the weights' {name} holds a zero, negative or infinite weight")

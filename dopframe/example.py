@@ -1,0 +1,37 @@
+"""The unit that flows through dopframe: an input, and its tree where one is known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from dopframe.tree import Tree
+
+
+@dataclass(frozen=True)
+class Example:
+    """A corpus entry, or something to parse.
+
+    `input` is all that a parser may see: words, a melody, a problem. It holds no trace of `tree`.
+    `source` and `line` say where it was read, for messages.
+    """
+
+    id: str
+    input: Any
+    tree: Tree | None = None
+    source: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """A corpus that users can name, such as "essen:train".
+
+    The description says what the data is and who labelled it; `compare` prints it.
+    """
+
+    name: str
+    modality: str
+    description: str
+    load: Callable[[], Iterable[Example]]

@@ -1,0 +1,1 @@
+"""Measuring models: scores against gold trees, and comparisons across modalities."""

@@ -1,0 +1,88 @@
+"""Precision, recall and F1, pooled over a test set (Bod's chapter, equations 6 to 8)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dopframe.errors import InputError
+from dopframe.example import Example
+from dopframe.modality import Match, Modality
+from dopframe.reading import locate, read_corpus
+from dopframe.registry import find_modality
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Percentages over `n` trees; `exact` is the share of trees without an error.
+
+    `others` holds the modality's further measures, such as "boundary" for melodies.
+    """
+
+    precision: float
+    recall: float
+    f1: float
+    exact: float
+    n: int
+    others: Mapping[str, Scores]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The flat object that `--format json` prints."""
+        record = {name: getattr(self, name) for name in ("precision", "recall", "f1", "exact", "n")}
+        for measure, scores in self.others.items():
+            for name in ("precision", "recall", "f1"):
+                record[f"{measure}_{name}"] = getattr(scores, name)
+        return record
+
+
+def evaluate(
+    modality: str | Modality,
+    gold: Any,
+    predicted: Any,
+    *,
+    encoding: str | None = None,
+    **settings: Any,
+) -> Scores:
+    """Score predicted trees against gold trees, paired in order.
+
+    Each is anything that `read_corpus` takes, such as the analyses from `Model.parse_all`.
+    """
+    kind = find_modality(modality, **settings)
+    expected = read_corpus(kind, gold, encoding=encoding)
+    found = read_corpus(kind, predicted, encoding=encoding)
+    if len(expected) != len(found) or not expected:
+        source = found[0].source if found else None
+        raise InputError(f"{len(found)} predicted trees for {len(expected)} gold trees", source)
+    return score_pairs(kind, zip(expected, found, strict=True))
+
+
+def score_pairs(modality: Modality, pairs: Iterable[tuple[Example, Example]]) -> Scores:
+    matches: dict[str, list[Match]] = defaultdict(list)
+    for gold, predicted in pairs:
+        try:
+            for measure, match in modality.match(gold, predicted).items():
+                matches[measure].append(match)
+        except InputError as error:
+            raise locate(error, predicted) from None
+    headline, *others = matches
+    return _pooled(matches[headline], {name: _pooled(matches[name], {}) for name in others})
+
+
+def _pooled(matches: Sequence[Match], others: Mapping[str, Scores]) -> Scores:
+    matched, gold, predicted = map(sum, zip(*matches, strict=True))
+
+    def percent(part: int, whole: int) -> float:
+        # With nothing to find and nothing found, the answer is right.
+        return 100 * part / whole if whole else 100.0 * (gold == predicted)
+
+    exact = sum(match.matched == match.gold == match.predicted for match in matches)
+    return Scores(
+        percent(matched, predicted),
+        percent(matched, gold),
+        percent(2 * matched, gold + predicted),
+        percent(exact, len(matches)),
+        len(matches),
+        others,
+    )

@@ -1,0 +1,65 @@
+"""Every hook. A plugin is a module or object with some of these, marked `@dopframe.hookimpl`.
+
+Installed plugins are found through the `dopframe` entry-point group; `dopframe.register` adds one
+at run time.
+
+The four component hooks are asked once for each model, and the first answer other than None wins.
+Other plugins are asked first, then the one that registered the modality, then the core. So any
+plugin can replace one component of an existing modality. These hooks should be cheap and return a
+fresh object: they may be asked more than once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pluggy
+
+from dopframe.example import Corpus
+from dopframe.modality import Modality
+from dopframe.options import Options
+from dopframe.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
+from dopframe.representation import Representation
+
+PROJECT = "dopframe"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec(firstresult=True)
+def dop_representation(modality: str, options: Options) -> Representation | None:
+    """How trees are encoded. The core's "plain" and "refined" both leave them as they are."""
+
+
+@hookspec(firstresult=True)
+def dop_fragment_extraction(modality: str, options: Options) -> FragmentExtraction | None:
+    """Which fragments count. The core offers "all", up to `options.max_depth`."""
+
+
+@hookspec(firstresult=True)
+def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
+    """What fragments weigh. The core offers "dop1", "bonnema" and "equal-weights"."""
+
+
+@hookspec(firstresult=True)
+def dop_combination(modality: str, options: Options) -> Combination | None:
+    """How fragments combine. The core offers label substitution."""
+
+
+@hookspec
+def dop_modalities() -> Iterable[Modality]:
+    """The modalities that this plugin adds."""
+    return ()
+
+
+@hookspec
+def dop_objectives() -> Iterable[Objective]:
+    """The objectives that this plugin adds."""
+    return ()
+
+
+@hookspec
+def dop_corpora() -> Iterable[Corpus]:
+    """The named corpora that this plugin adds."""
+    return ()

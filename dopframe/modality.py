@@ -1,0 +1,158 @@
+"""What a modality's files look like, and how its results are scored."""
+
+from __future__ import annotations
+
+import copy
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from dopframe.brackets import read_brackets
+from dopframe.errors import InputError, UsageError, unknown
+from dopframe.example import Example
+from dopframe.sources import Source
+from dopframe.tree import Tree, escape
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A setting of one modality: `--name` on the listed commands, and a keyword in the API.
+
+    It sets the modality's attribute of that name. Without a `metavar` it is a switch.
+    """
+
+    name: str
+    help: str
+    commands: tuple[str, ...]
+    metavar: str | None = None
+
+
+class Match(NamedTuple):
+    """How many units a gold and a predicted tree have, and how many of them agree."""
+
+    matched: int
+    gold: int
+    predicted: int
+
+    @staticmethod
+    def of(gold: Iterable[Hashable], predicted: Iterable[Hashable]) -> Match:
+        """Compare two multisets."""
+        expected, found = Counter(gold), Counter(predicted)
+        return Match((expected & found).total(), expected.total(), found.total())
+
+
+class Modality:
+    """A kind of data. As it stands: bracketed trees over tokens, scored by labelled spans.
+
+    Use it as it is, or subclass it to read, write or score differently. Readers yield an
+    InputError in place of a bad entry and go on, so that the caller can choose to skip it.
+    """
+
+    #: The most tokens in one input.
+    max_length = 1000
+    #: The extensions of the files to read from a folder; all files if empty.
+    suffixes: tuple[str, ...] = ()
+    #: What `write` offers. "json" is always on offer, through `record`.
+    formats: tuple[str, ...] = ("brackets", "input")
+    #: The format in which `parse` prints by default.
+    text_format = "brackets"
+    flags: tuple[Flag, ...] = ()
+    #: What the headline score counts, in a few words.
+    measure = "labelled F1 over all nodes"
+    #: How many test items `compare` samples when not asked for all.
+    sample_size = 100
+
+    def __init__(
+        self, name: str, summary: str = "", train: str | None = None, test: str | None = None
+    ) -> None:
+        """`train` and `test` name the default corpora."""
+        self.name = name
+        self.summary = summary
+        self.train = train
+        self.test = test
+
+    def configured(self, **settings: Any) -> Self:
+        """A copy with some of its flags set."""
+        chosen = copy.copy(self)
+        for name, value in settings.items():
+            if name not in {flag.name for flag in self.flags}:
+                raise UsageError(f"{self.name} has no option --{name.replace('_', '-')}")
+            setattr(chosen, name, value)
+        return chosen
+
+    def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
+        """The entries of a file, each with its input and its tree."""
+        stem = source.stem
+        for number, entry in enumerate(read_brackets(source), 1):
+            if isinstance(entry, InputError):
+                yield entry
+            else:
+                line, tree = entry
+                yield Example(f"{stem}/{number}", tuple(tree.leaves()), tree, source.name, line)
+
+    def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
+        """The inputs of a file: one a line, each passed to `to_input`."""
+        stem = source.stem
+        for number, line in enumerate(source.lines(), 1):
+            try:
+                yield Example(f"{stem}/{number}", self.to_input(line), None, source.name, number)
+            except InputError as error:
+                yield error.at(source.name, number)
+
+    def to_input(self, value: Any) -> Any:
+        """Turn what a caller gave `Model.parse` into an input, or raise InputError."""
+        tokens = value.split() if isinstance(value, str) else value
+        if not isinstance(tokens, list | tuple) or not all(isinstance(t, str) for t in tokens):
+            raise InputError(f"expected a string or a list of strings, not {value!r:.60}")
+        if len(tokens) > self.max_length:
+            raise InputError(f"{len(tokens)} tokens are past the limit of {self.max_length}")
+        return tuple(map(escape, tokens))
+
+    def to_example(self, value: Any, id: str) -> Example:
+        """Turn a tree that a caller gave in place of a file into a corpus entry."""
+        tree = Tree.from_brackets(value) if isinstance(value, str) else value
+        if not isinstance(tree, Tree):
+            raise InputError(f"expected a tree, not {value!r:.60}")
+        return Example(id, tuple(tree.leaves()), tree)
+
+    def fallback(self, input: Any) -> Tree | None:
+        """What stands in for an analysis of an input that has none."""
+        return Tree("NOPARSE", input) if input else None
+
+    def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
+        """Yield the pieces of a file in one of `formats`, line ends included.
+
+        The examples are corpus entries, or the Analysis objects of a parse.
+        """
+        for example in examples:
+            if format == "brackets":
+                yield f"{example.tree or ''}\n"
+            elif format == "input":
+                yield " ".join(example.input or ()) + "\n"
+            else:
+                raise unknown("format", format, self.formats)
+
+    def record(self, example: Example) -> Mapping[str, Any]:
+        """This modality's own keys for an example's JSON object."""
+        return {}
+
+    def from_record(self, record: Mapping[str, Any], id: str) -> Example:
+        """Read back a JSON object that `parse` or `convert` wrote; its "tree" may be null."""
+        return self.to_example(record["tree"], id) if record["tree"] else Example(id, ())
+
+    def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
+        """Compare two trees of one input under named measures, the headline first.
+
+        `predicted.tree` may be None. Raise InputError if the inputs differ.
+        """
+        if predicted.tree and gold.tree and predicted.tree.leaves() != gold.tree.leaves():
+            raise InputError(f"the tokens differ from those of the gold tree {gold.id}")
+        return {"constituent": Match.of(_spans(gold.tree), _spans(predicted.tree))}
+
+    def __repr__(self) -> str:
+        return f"<Modality {self.name}>"
+
+
+def _spans(tree: Tree | None) -> list[tuple[str, int, int]]:
+    return [(node.label, start, end) for node, start, end in tree.spans()] if tree else []

@@ -1,0 +1,135 @@
+"""What the objects that hooks hand over must be able to do.
+
+Data moves one way: a Representation encodes trees, a FragmentExtraction finds their Fragments, a
+ProbabilityModel gives those Weights, and a Combination builds a Parser from both. The parser turns
+a query into a space of analyses, from which an Objective chooses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+
+if TYPE_CHECKING:
+    from dopframe.derivation import Derivation
+    from dopframe.estimators import Weights
+    from dopframe.example import Example
+    from dopframe.fragments import Fragments
+    from dopframe.representation import Representation
+    from dopframe.tree import Tree
+
+
+class Score(NamedTuple):
+    """A tree's natural log probability and shortest derivation; both None if it is underivable."""
+
+    log_probability: float | None
+    shortest: int | None
+
+
+class Candidate(Protocol):
+    """One encoded tree of a space. Its members may be computed on demand."""
+
+    @property
+    def tree(self) -> Tree: ...
+
+    @property
+    def log_probability(self) -> float:
+        """Summed over all of the tree's derivations."""
+
+    @property
+    def shortest(self) -> int:
+        """The number of fragments in `derivation`."""
+
+    @property
+    def derivation(self) -> Derivation:
+        """A shortest derivation of the tree."""
+
+
+class Candidates(NamedTuple):
+    """One tree or more; `cut_off` says that a better one may have been left out."""
+
+    trees: Sequence[Candidate]
+    cut_off: bool = False
+
+
+class Space(Protocol):
+    """The analyses of one query. It also implements those of the protocols below that it can.
+
+    Any of their methods may raise NoAnalysis.
+    """
+
+    @property
+    def pruned(self) -> bool:
+        """Whether analyses were discarded to save time."""
+
+
+@runtime_checkable
+class ShortestTrees(Protocol):
+    def shortest_trees(self, count: int) -> Candidates:
+        """Trees with the shortest derivations: at least the `count` likeliest, and their ties."""
+
+
+@runtime_checkable
+class LikeliestTrees(Protocol):
+    def likeliest_trees(self, count: int) -> Candidates:
+        """At least the `count` most probable trees, and their ties."""
+
+
+@runtime_checkable
+class Posteriors(Protocol):
+    @property
+    def constituent_cost(self) -> float:
+        """The posterior above which a constituent is worth including."""
+
+    def posteriors(self) -> Mapping[Any, float]:
+        """The probability of each constituent, given the query.
+
+        Under label substitution a constituent is (name, start, end), in positions of the query.
+        """
+
+    def best_tree(self, gains: Mapping[Hashable, float]) -> Candidate:
+        """The tree whose constituents gain the most in total."""
+
+
+@runtime_checkable
+class Parser(Protocol):
+    """A trained model's machinery. Its methods may be called from several threads."""
+
+    def space(self, query: Any, prune: bool) -> Space:
+        """The analyses of a query, or raise NoAnalysis."""
+
+    def score(self, tree: Tree, query: Any) -> Score:
+        """The exact score of an encoded tree of the query."""
+
+
+@runtime_checkable
+class FragmentExtraction(Protocol):
+    def extract(self, examples: Iterable[Example]) -> Fragments:
+        """The fragments of a corpus, whose trees arrive encoded."""
+
+
+@runtime_checkable
+class ProbabilityModel(Protocol):
+    def weigh(self, fragments: Fragments) -> Weights: ...
+
+
+@runtime_checkable
+class Combination(Protocol):
+    def build(
+        self, fragments: Fragments, weights: Weights, representation: Representation
+    ) -> Parser:
+        """Called once a model first parses or scores; nothing that it builds is stored."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A way to choose among analyses, for any space that implements the protocols in `needs`.
+
+    `choose(space, count)` returns at most `count` trees, the best first.
+    """
+
+    name: str
+    summary: str
+    needs: tuple[type, ...]
+    choose: Callable[[Any, int], Candidates]

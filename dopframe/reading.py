@@ -1,0 +1,155 @@
+"""From what users name (files, folders, corpora, trees) to examples."""
+
+from __future__ import annotations
+
+import gc
+import json
+import logging
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from dopframe.errors import InputError, UsageError
+from dopframe.example import Corpus, Example
+from dopframe.modality import Modality
+from dopframe.progress import track
+from dopframe.registry import find_modality, registry
+from dopframe.sources import Source, open_sources
+
+log = logging.getLogger("dopframe")
+
+Entry = Example | InputError
+
+# How a file of JSON lines begins, in any Unicode encoding.
+_JSON_LINES = re.compile(rb'[\s\x00\xef\xbb\xbf\xfe\xff]*\{[\s\x00]*"')
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Trees hold no cycles, and the collector would spend a third of the time finding that out."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def read_corpus(
+    modality: str | Modality,
+    corpus: Any,
+    *,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+    **settings: Any,
+) -> list[Example]:
+    """Read entries with their trees.
+
+    `corpus` is a file, a folder, a name such as "essen:train", "-" for standard input, a tree, an
+    Example, or a list of any of these. With `skip_bad`, a bad entry is logged and left out.
+    Other keywords are the modality's flags.
+    """
+    kind = find_modality(modality, **settings)
+    examples = []
+    with collector_paused():
+        for entry in track(_entries(kind, corpus, kind.read_corpus, encoding), "Reading"):
+            if isinstance(entry, Example):
+                examples.append(entry)
+            else:
+                report_bad(entry, skip_bad)
+    return examples
+
+
+def read_inputs(
+    modality: str | Modality,
+    inputs: Any,
+    *,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+    **settings: Any,
+) -> list[Example]:
+    """Read things to parse, from files, folders or named corpora.
+
+    With `skip_bad`, a bad entry is logged and keeps its place, with None for its input.
+    """
+    kind = find_modality(modality, **settings)
+    examples = []
+    for entry in _entries(kind, inputs, kind.read_inputs, encoding):
+        if isinstance(entry, InputError):
+            report_bad(entry, skip_bad)
+            entry = Example(f"{entry.source}:{entry.line}", None, None, entry.source, entry.line)
+        examples.append(replace(entry, tree=None))
+    return examples
+
+
+def report_bad(error: InputError, skip_bad: bool) -> None:
+    if not skip_bad:
+        raise error
+    log.warning("skipped %s", error)
+
+
+def locate(error: InputError, example: Example) -> InputError:
+    return error.at(example.source or example.id, example.line)
+
+
+def named_corpus(name: object) -> Corpus | None:
+    return registry().offers("corpus").get(name) if isinstance(name, str) else None
+
+
+def _entries(
+    modality: Modality, what: Any, read: Callable[[Source], Iterable[Entry]], encoding: str | None
+) -> Iterator[Entry]:
+    # Libraries' own trees and scores are iterable too, so only plain collections are unpacked.
+    several = type(what) in (list, tuple) or isinstance(what, Iterator)
+    for number, part in enumerate(what if several else [what], 1):
+        if isinstance(part, Example):
+            yield part
+        elif corpus := named_corpus(part):
+            if corpus.modality != modality.name:
+                raise UsageError(f"{part} is a {corpus.modality} corpus, not {modality.name}")
+            yield from corpus.load()
+        elif _is_path(part):
+            for source in _sources(modality, part, encoding):
+                is_json = read == modality.read_corpus and _JSON_LINES.match(source.data)
+                yield from _records(modality, source) if is_json else read(source)
+        else:
+            try:
+                yield modality.to_example(part, str(number))
+            except InputError as error:
+                yield error.at(f"item {number}")
+
+
+def _records(modality: Modality, source: Source) -> Iterator[Entry]:
+    """The entries of a file that `--format json` or `--to json` wrote."""
+    for number, line in enumerate(source.lines(), 1):
+        if not line.strip():
+            continue
+        try:
+            record = json.loads(line)
+            example = modality.from_record(record, str(record.get("id", number)))
+            yield replace(example, source=source.name, line=number)
+        except InputError as error:
+            yield InputError(error.cause, source.name, number)
+        except KeyError as error:
+            yield InputError(f"the JSON object lacks the key {error}", source.name, number)
+        except (AttributeError, RecursionError, TypeError, ValueError) as error:
+            yield InputError(f"not a JSON object with a tree: {error}", source.name, number)
+
+
+def _is_path(part: object) -> bool:
+    if isinstance(part, str):
+        return not part.lstrip().startswith("(") or os.path.exists(part)
+    return isinstance(part, os.PathLike)
+
+
+def _sources(modality: Modality, path: Any, encoding: str | None) -> Iterator[Source]:
+    if path != "-" and not os.path.lexists(path):
+        known = registry().offers("corpus").values()
+        names = ", ".join(corpus.name for corpus in known if corpus.modality == modality.name)
+        hint = f"; the {modality.name} corpora are {names}" if names else ""
+        raise InputError(f"no such file, folder or corpus{hint}", os.fspath(path))
+    return open_sources(path, modality.suffixes, encoding)

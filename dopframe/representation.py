@@ -1,0 +1,71 @@
+"""The first of DOP's four choices: how an analysis is written as a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dopframe.errors import InputError
+from dopframe.example import Example
+from dopframe.tree import Tree
+
+#: The query of label substitution. A position holds one word of the encoded trees, or several
+#: readings with positive weights, by which a derivation that uses them is multiplied.
+Lattice = Sequence[str | Mapping[str, float]]
+
+
+class Representation:
+    """Translates between users' trees and the encoded trees that fragments are cut from.
+
+    As it stands this is the plain representation, which changes nothing. It is a base class so
+    that it can gain members without breaking plugins. After `fit` or `restore`, its methods may be
+    called from several threads.
+    """
+
+    #: The defaults for models in this representation.
+    estimator = "bonnema"
+    objective = "dop+"
+
+    # The rest of these settings tune label substitution.
+    #: Keep the hyperedges whose posterior under the depth-1 model reaches this.
+    pruning = 1e-5
+    #: The same for the spans of a first pass over `coarse_label`s; None leaves that pass out.
+    coarse_pruning: float | None = 1e-6
+    #: What max-constituents charges for a constituent: it pays off above this posterior.
+    constituent_cost = 0.0
+
+    def fit(self, examples: Sequence[Example]) -> None:
+        """Learn what `encode` and `query` need from the training corpus."""
+
+    def encode(self, example: Example) -> Tree:
+        """The encoded tree of a corpus entry; raise InputError if it can have none."""
+        if example.tree is None:
+            raise InputError("there is no tree to learn from")
+        return example.tree
+
+    def query(self, input: Any) -> Any:
+        """What the combination is asked to analyse: for label substitution, a Lattice."""
+        return input
+
+    def decode(self, tree: Tree, input: Any) -> Tree:
+        """Undo `encode`."""
+        return tree
+
+    def fallback(self, input: Any) -> Tree | None:
+        """A better stand-in than the modality's for an input without analysis, if there is one."""
+        return None
+
+    def state(self) -> Mapping[str, Any]:
+        """What `fit` learned, for the model file. Each value is JSON data or a numeric array."""
+        return {}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Take up what `state` returned, in place of `fit`."""
+
+    def coarse_label(self, label: str) -> str:
+        """The label without its refinements."""
+        return label
+
+    def constituents(self, label: str) -> tuple[str, ...]:
+        """The names under which a node with this label counts towards max-constituents."""
+        return (label,)

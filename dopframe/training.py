@@ -1,0 +1,83 @@
+"""Training a model: encode, extract, weigh."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dopframe.components import Components, choose_components
+from dopframe.errors import InputError, UsageError
+from dopframe.example import Example
+from dopframe.modality import Modality
+from dopframe.model import Model
+from dopframe.options import Options
+from dopframe.progress import track
+from dopframe.reading import collector_paused, locate, read_corpus, report_bad
+from dopframe.registry import find_modality
+from dopframe.representation import Representation
+
+
+def train(
+    modality: str,
+    corpus: Any = None,
+    *,
+    representation: str = "refined",
+    estimator: str | None = None,
+    fragments: str = "all",
+    max_depth: int | None = None,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+    **settings: Any,
+) -> Model:
+    """Train on anything that `read_corpus` takes, or on the modality's default corpus.
+
+    The estimator defaults to the representation's own. Other keywords are the modality's flags.
+    """
+    kind = find_modality(modality)
+    options = Options(
+        representation=representation, fragments=fragments, max_depth=max_depth, estimator=estimator
+    )
+    components = choose_components(kind.name, options)
+    if corpus is None and (corpus := kind.train) is None:
+        raise UsageError(f"{kind.name} has no default corpus; name one to train on")
+    with collector_paused():
+        examples = read_corpus(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings)
+        if not examples:
+            raise InputError("there are no trees to train on", _name(corpus))
+        model = _fit(kind, components, examples, skip_bad)
+        # Freed now, the trees are never walked by the collector.
+        del examples
+    return model
+
+
+def _name(corpus: Any) -> str | None:
+    return ", ".join(map(str, corpus)) if isinstance(corpus, list | tuple) else str(corpus)
+
+
+def _fit(
+    modality: Modality, components: Components, examples: Sequence[Example], skip_bad: bool
+) -> Model:
+    representation = components.representation
+    representation.fit(examples)
+    fragments = components.extraction.extract(_encoded(representation, examples, skip_bad))
+    weights = components.probability_model.weigh(fragments)
+    weights.check(fragments)
+    return Model(
+        modality,
+        components.options,
+        components.suppliers,
+        representation,
+        fragments,
+        weights,
+        components.combination,
+    )
+
+
+def _encoded(
+    representation: Representation, examples: Sequence[Example], skip_bad: bool
+) -> Iterator[Example]:
+    for example in track(examples, "Training", len(examples)):
+        try:
+            yield Example(example.id, example.input, representation.encode(example))
+        except InputError as error:
+            report_bad(locate(error, example), skip_bad)

@@ -1,0 +1,58 @@
+"""Writing examples and analyses, as JSON lines or in a modality's own formats."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from dopframe.analysis import Analysis
+from dopframe.errors import unknown
+from dopframe.example import Example
+from dopframe.modality import Modality
+from dopframe.registry import find_modality
+
+
+def write(
+    modality: str | Modality, examples: Iterable[Example], format: str = "text"
+) -> Iterator[str | bytes]:
+    """Yield the pieces of a file: "json", "text", or one of the modality's `formats`.
+
+    Only binary formats yield bytes. In JSON an analysis holds its alternatives; in other formats
+    they follow it.
+    """
+    kind = find_modality(modality)
+    if format == "json":
+        return (json_line(_record(kind, example)) for example in examples)
+    if format != "text" and format not in kind.formats:
+        raise unknown(f"{kind.name} format", format, ["json", "text", *kind.formats])
+    return kind.write(
+        _with_alternatives(examples), kind.text_format if format == "text" else format
+    )
+
+
+def json_line(record: object) -> str:
+    return json.dumps(record, allow_nan=False) + "\n"
+
+
+def _with_alternatives(examples: Iterable[Example]) -> Iterator[Example]:
+    for example in examples:
+        yield example
+        if isinstance(example, Analysis):
+            yield from example.alternatives
+
+
+def _record(modality: Modality, example: Example) -> dict[str, Any]:
+    record: dict[str, Any] = {"id": example.id, "tree": str(example.tree) if example.tree else None}
+    if isinstance(example, Analysis):
+        record |= {
+            "parsed": example.parsed,
+            "reason": example.reason,
+            "log_probability": example.log_probability,
+            "shortest": example.shortest,
+            "pruned": example.pruned,
+            "cut_off": example.cut_off,
+        }
+        if example.alternatives:
+            record["alternatives"] = [_record(modality, other) for other in example.alternatives]
+    return record if example.input is None else {**record, **modality.record(example)}
