@@ -1,0 +1,46 @@
+"""Melodies and their phrases: the Essen collection, EsAC, ABC, kern, MusicXML and MIDI.
+
+The names in `__all__` are the whole public API; docs/melody.md is the manual.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from dopframe import Corpus, Example, Modality, Options, Representation, UsageError, hookimpl
+from dopframe_melody import essen
+from dopframe_melody.melody import Melody
+from dopframe_melody.modality import MelodyModality, song_of
+from dopframe_melody.plain import FlatTrees
+
+if TYPE_CHECKING:
+    from music21.stream import Score
+
+__all__ = ["to_stream"]
+
+
+def to_stream(example: Example) -> Score:
+    """A corpus entry or an analysis as a music21 score, with a slur over each phrase."""
+    from dopframe_melody.formats.stream_writer import write_stream
+
+    if not isinstance(example, Example) or not isinstance(example.input, Melody):
+        raise UsageError(f"expected a melody's Example or Analysis, not {example!r:.60}")
+    return write_stream(song_of(example))
+
+
+@hookimpl
+def dop_modalities() -> Iterable[Modality]:
+    return [MelodyModality()]
+
+
+@hookimpl
+def dop_corpora() -> Iterable[Corpus]:
+    return list(essen.corpora())
+
+
+@hookimpl
+def dop_representation(modality: str, options: Options) -> Representation | None:
+    if modality == "melody" and options.representation in ("plain", "refined"):
+        return FlatTrees()
+    return None

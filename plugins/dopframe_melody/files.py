@@ -1,0 +1,134 @@
+"""Choosing a file's reader by its content, and a format's writer by its name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from dopframe import InputError, Source, UsageError, read_brackets
+from dopframe_melody.formats.abc import read_abc
+from dopframe_melody.formats.abc_writer import write_abc
+from dopframe_melody.formats.assembly import Choices, in_song
+from dopframe_melody.formats.esac import read_bare_lines, read_records
+from dopframe_melody.formats.esac_writer import write_esac
+from dopframe_melody.formats.kern_writer import write_kern
+from dopframe_melody.melody import Melody, Song
+from dopframe_melody.trees import tree_song
+
+FORMATS = ("esac", "abc", "kern", "musicxml", "midi", "svg", "html", "brackets", "input")
+SUFFIXES = (
+    ".esac", ".sm", ".txt", ".abc", ".krn", ".kern", ".musicxml", ".xml", ".mxl",
+    ".mid", ".midi", ".mrg", ".tree", ".json", ".jsonl",
+)  # fmt: skip
+
+_SIGNS_OF_FORMAT = {
+    "musicxml": r"\A\s*<",
+    "kern": r"^[^\S\n]*(\*\*\w+\t+)*\*\*kern",
+    "esac": r"(^|\])[^\S\n]*(MEL|KEY|CUT) ?\[",
+    "abc": r"\A\s*%abc|^[^\S\n]*[XK] ?:",
+    "brackets": r"^[^\S\n]*\(\s*[A-Za-z(]",
+}
+_DOS_LETTERS = re.compile(rb"[\x80-\xa5\xe1]")
+_WINDOWS_LETTERS = re.compile(rb"[\xc0-\xe0\xe2-\xff]")
+
+
+def read_songs(source: Source, choices: Choices) -> Iterator[Song | InputError]:
+    found = False
+    for entry in _entries(source, choices):
+        found = True
+        yield entry.at(source.name) if isinstance(entry, InputError) else entry
+    if not found:
+        yield InputError("there is no melody in it", source.name)
+
+
+def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
+    binary = {b"MThd": "midi", b"PK\3\4": "musicxml"}.get(source.data[:4])
+    if binary or re.match(rb"\s*<", source.data):
+        yield _read_score(source, binary or "musicxml", choices)
+        return
+    text = source.text(_code_page(source.data))
+    signs = _SIGNS_OF_FORMAT.items()
+    format = next((name for name, sign in signs if re.search(sign, text, re.MULTILINE)), None)
+    if format == "musicxml":
+        yield _read_score(source, format, choices)
+    elif format == "kern" or (format is None and source.suffix in (".krn", ".kern")):
+        from dopframe_melody.formats.kern import read_kern
+
+        yield from read_kern(text, source.stem, choices)
+    elif format == "abc" or (format is None and source.suffix == ".abc"):
+        yield from read_abc(text, source.stem, choices)
+    elif choices.key:
+        raise UsageError(f"{source.name}: EsAC notes are degrees already, so --key does not apply")
+    elif format == "brackets":
+        yield from _read_trees(source)
+    else:
+        yield from (read_records if format else read_bare_lines)(text, source.stem)
+
+
+def _code_page(data: bytes) -> str:
+    """Old EsAC files come from DOS, whose accented letters lie elsewhere than those of Windows."""
+    if b"MEL[" not in data or len(_DOS_LETTERS.findall(data)) < len(_WINDOWS_LETTERS.findall(data)):
+        return "cp1252"
+    return "cp850"
+
+
+def _read_score(source: Source, format: str, choices: Choices) -> Song | InputError:
+    id = f"{source.stem}/1"
+    try:
+        if format == "midi":
+            from dopframe_melody.formats.midi import read_midi
+
+            return read_midi(source.data, id, choices)
+        from dopframe_melody.formats.musicxml import read_musicxml
+
+        return read_musicxml(source, id, choices)
+    except InputError as error:
+        return in_song(error, id)
+
+
+def _read_trees(source: Source) -> Iterator[Song | InputError]:
+    for count, entry in enumerate(read_brackets(source), 1):
+        id = f"{source.stem}/{count}"
+        if isinstance(entry, InputError):
+            yield in_song(entry, id)
+            continue
+        line, tree = entry
+        try:
+            yield tree_song(tree, id, line)
+        except InputError as error:
+            yield in_song(error, id, line)
+
+
+def write_songs(songs: Iterable[Song], format: str) -> Iterator[str | bytes]:
+    if format == "esac":
+        yield from map(write_esac, songs)
+    elif format == "input":
+        yield from (write_esac(unphrased(song)) for song in songs)
+    elif format == "abc":
+        yield from (write_abc(song, number) for number, song in enumerate(songs, 1))
+    elif format == "kern":
+        yield from map(write_kern, songs)
+    elif format == "html":
+        from dopframe_melody.formats.engraving import write_html
+
+        yield from write_html(songs)
+    else:
+        yield _write_score(iter(songs), format)
+
+
+def unphrased(song: Song) -> Song:
+    """Only what a model sees: comments and lyrics may tell the phrases too."""
+    melody: Melody = song.melody
+    signature = tuple(field for field in melody.fields if field[0] == "KEY")
+    return Song(song.id, replace(melody, fields=signature), None)
+
+
+def _write_score(songs: Iterator[Song], format: str) -> str | bytes:
+    if (song := next(songs, None)) is None or next(songs, None) is not None:
+        raise UsageError(f"{format} holds exactly one song; html, esac, abc and kern hold many")
+    from dopframe_melody.formats import engraving, midi, stream_writer
+
+    if format == "midi":
+        return midi.write_midi(song)
+    return engraving.write_svg(song) if format == "svg" else stream_writer.write_musicxml(song)

@@ -1,0 +1,201 @@
+"""Reading and writing MIDI through music21's events. Marker events carry the phrases."""
+
+from __future__ import annotations
+
+import logging
+from bisect import bisect_right
+from collections import defaultdict
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from music21 import midi
+
+from dopframe import InputError
+from dopframe_melody.formats.assembly import Choices, Draft
+from dopframe_melody.formats.key_finding import tonic_of
+from dopframe_melody.formats.layout import is_minor, one_line, sharps
+from dopframe_melody.formats.repeats import Bar, Sound
+from dopframe_melody.formats.wording import CHORDS
+from dopframe_melody.melody import QUARTER, Metre, Song, check_count, to_ticks
+from dopframe_melody.pitch import MIDDLE_C, Pitch
+
+log = logging.getLogger("dopframe.melody")
+
+MAX_BYTES = 2**20
+_PHRASE, _END, _FREE = b"phrase", b"end", b"free metre"
+_RESOLUTION = 10080
+_DRUMS = 10
+_Meta, _Voice = midi.MetaEvents, midi.ChannelVoiceMessages
+
+
+class _Played(NamedTuple):
+    on: Fraction
+    off: Fraction
+    number: int
+
+
+def read_midi(data: bytes, id: str, choices: Choices) -> Song:
+    parts, meta = _events(data)
+    if not parts:
+        raise InputError("there are no notes")
+    played = list(parts.values())[choices.pick([name for *_, name in parts])]
+    check_count(len(played))
+    draft = Draft(id, is_spelled=False)
+    if keys := [data for _, data in meta[_Meta.KEY_SIGNATURE] if len(data) == 2]:
+        count = int.from_bytes(keys[0][:1], signed=True)
+        draft.tonic = (
+            tonic_of(count, "minor" if keys[0][1] else "major") if abs(count) < 8 else None
+        )
+    phrases = {time for time, text in meta[_Meta.MARKER] if text.startswith(_PHRASE)}
+    ends = {time for time, text in meta[_Meta.MARKER] if text == _END}
+    line = _top_line(played, draft, choices, is_exact=bool(phrases or ends))
+    metres = _metres(meta)
+    if not any(metres.values()) and not ends:
+        log.warning("song %s: no time signature is given; taken as free metre", id)
+    edges = sorted({time for note in line for time in note[:2]} | phrases | ends)
+    changes = sorted(metres)
+    # Cutting the notes at the first downbeat and at each new metre puts both in the melody.
+    opening = changes[bisect_right(changes, edges[0]) - 1]
+    metre = metres[opening]
+    downbeat = edges[0] + (opening - edges[0]) % Fraction(metre.ticks if metre else 1, QUARTER)
+    cuts = {time for time in (downbeat, *changes) if edges[0] < time < edges[-1]}
+    onsets = [note.on for note in line]
+    for start, end in pairwise(sorted({*edges, *cuts})):
+        note = line[max(0, bisect_right(onsets, start) - 1)]
+        pitch = Pitch(0, note.number - 60) if note.on <= start < note.off else None
+        metre = metres[changes[bisect_right(changes, start) - 1]]
+        bar = Bar.PLAIN if start == downbeat else Bar.NONE
+        tied = end != edges[bisect_right(edges, start)]
+        draft.events.append(Sound(pitch, to_ticks(end - start), metre, bar, tied, start in phrases))
+    return draft.song(choices)
+
+
+def _events(
+    data: bytes,
+) -> tuple[dict[tuple[int, int, str], list[_Played]], dict[Any, list[tuple[Fraction, bytes]]]]:
+    """The notes of each track and channel, and the meta events by kind, timed in quarter notes."""
+    if len(data) > MAX_BYTES:
+        raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MiB for MIDI")
+    file = midi.MidiFile()
+    try:
+        file.readstr(data)
+    except Exception as error:  # music21 raises all kinds on a damaged file.
+        raise InputError(f"damaged MIDI data: {error}") from None
+    if file.ticksPerSecond or not file.ticksPerQuarterNote:
+        raise InputError("this MIDI file is timed in seconds, not in beats")
+    parts, meta = defaultdict(list), defaultdict(list)
+    for number, track in enumerate(file.tracks):
+        time, name = Fraction(0), ""
+        held: dict[tuple[int, int], Fraction] = {}
+        events: list[Any] = track.events
+        if not events or events[-1].type != _Meta.END_OF_TRACK:
+            raise InputError(f"damaged MIDI data: track {number + 1} is cut off")
+        for event in events:
+            if event.isDeltaTime():
+                time += Fraction(event.time, file.ticksPerQuarterNote)
+            elif event.type in (_Voice.NOTE_ON, _Voice.NOTE_OFF) and event.channel != _DRUMS:
+                if (on := held.pop((event.channel, event.pitch), time)) < time:
+                    parts[number, event.channel, name].append(_Played(on, time, event.pitch))
+                if event.isNoteOn():
+                    held[event.channel, event.pitch] = time
+            elif event.type == _Meta.SEQUENCE_TRACK_NAME and not name:
+                name = one_line(event.data.decode("utf-8", "replace"))
+            elif isinstance(event.type, _Meta):
+                meta[event.type].append((time, event.data))
+        for (channel, pitch), on in held.items():
+            parts[number, channel, name] += [_Played(on, time, pitch)] if on < time else []
+    return {part: notes for part, notes in parts.items() if notes}, meta
+
+
+def _metres(meta: dict[Any, list[tuple[Fraction, bytes]]]) -> dict[Fraction, Metre | None]:
+    metres: dict[Fraction, Metre | None] = {Fraction(0): None}
+    for time, data in meta[_Meta.TIME_SIGNATURE]:
+        metres[time] = Metre.checked(data[0], 2 ** data[1]) if len(data) > 1 else None
+    metres |= {time: None for time, text in meta[_Meta.MARKER] if text == _FREE}
+    # Notation programs write a pickup as one bar in a shorter metre.
+    (_, first), *later = sorted(metres.items())
+    time, second = later[0] if later and not meta[_Meta.MARKER] else (Fraction(0), None)
+    if first and second and time * QUARTER == first.ticks < second.ticks:
+        del metres[Fraction(0)]
+        metres[time - Fraction(second.ticks, QUARTER)] = second
+    return metres
+
+
+def _top_line(
+    played: list[_Played], draft: Draft, choices: Choices, is_exact: bool
+) -> list[_Played]:
+    """One note at a time, on a grid, and held to the next unless a real rest follows."""
+    grids: tuple[int, ...] = (8, 6, 5)
+    if not is_exact and any(all((note.on * n).denominator > 1 for n in grids) for note in played):
+        grids = (4, 3)
+        draft.skip("timing finer than sixteenths and triplet eighths")
+
+    def snapped(time: Fraction, among: tuple[int, ...]) -> Fraction:
+        nearest = (Fraction(round(time * n), n) for n in among)
+        return time if is_exact else min(nearest, key=lambda near: abs(near - time))
+
+    tops: dict[Fraction, _Played] = {}
+    for note in sorted(played, key=lambda note: note.number):
+        tops[snapped(note.on, grids)] = note
+    onsets = sorted(tops)
+    overlaps = (
+        tops[on].off - following > (following - on) / 2 for on, following in pairwise(onsets)
+    )
+    if len(tops) < len(played) or any(overlaps):
+        choices.allow_polyphony()
+        draft.skip(CHORDS)
+    line = []
+    for on, following in zip(onsets, [*onsets[1:], None], strict=True):
+        off = tops[on].off
+        if not is_exact:
+            # Players and programs let go of a note a little early.
+            slack = min((off - on) / 4, Fraction(1, 5))
+            step = next((n for n in (1, 2, 4, 3) if -off % Fraction(1, n) <= slack), 8)
+            off = (
+                following
+                if following and following - off <= slack
+                else off + -off % Fraction(1, step)
+            )
+        off = max(off, on + Fraction(1, 8)) if off <= on else off
+        line.append(_Played(on, min(off, following or off), tops[on].number))
+    return line
+
+
+def write_midi(song: Song) -> bytes:
+    melody = song.melody
+    opening = melody.metres[0][1]
+    silence = -melody.pickup % opening.ticks if opening else 0
+    key = sharps(melody) if abs(sharps(melody)) < 8 else (sharps(melody) + 5) % 12 - 5
+    timed: list[tuple[int, Any, Any]] = [
+        (-silence, _Meta.SEQUENCE_TRACK_NAME, one_line(melody.title).encode()),
+        (-silence, _Meta.KEY_SIGNATURE, bytes([key % 256, is_minor(melody)])),
+    ]
+    for start, metre in melody.metres:
+        signature = metre and bytes([metre.beats, metre.value.bit_length() - 1, 24, 8])
+        timed.append(
+            (start or -silence, _Meta.TIME_SIGNATURE if metre else _Meta.MARKER, signature or _FREE)
+        )
+    for place, start in enumerate(song.starts or ()):
+        confidence = f" {song.confidences[place]:.2f}" if song.confidences else ""
+        timed.append((melody.onsets[start], _Meta.MARKER, _PHRASE + confidence.encode()))
+    for note, (on, off) in zip(melody.notes, pairwise(melody.onsets), strict=True):
+        if note.semitones is not None:
+            number = 60 + (melody.tonic or MIDDLE_C).semitones + note.semitones
+            if not 0 <= number < 128:
+                raise InputError(f"song {song.id}: a note lies outside MIDI's range")
+            timed += [(on, _Voice.NOTE_ON, number), (off, _Voice.NOTE_OFF, number)]
+    timed += [(melody.onsets[-1], _Meta.MARKER, _END), (melody.onsets[-1], _Meta.END_OF_TRACK, b"")]
+    track, clock = midi.MidiTrack(1), 0
+    for ticks, kind, value in sorted(timed, key=lambda entry: entry[0]):
+        time = (ticks + silence) * _RESOLUTION // QUARTER
+        event = midi.MidiEvent(track, kind, channel=1)
+        if isinstance(value, bytes):
+            event.data = value
+        else:
+            event.pitch, event.velocity = value, 80
+        track.events += [midi.DeltaTime(track, time - clock), event]
+        clock = time
+    file = midi.MidiFile()
+    file.ticksPerQuarterNote, file.tracks = _RESOLUTION, [track]
+    return file.writestr()

@@ -1,0 +1,119 @@
+"""Music as it is written, and the order in which it is played."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from dopframe import InputError
+from dopframe_melody.melody import Metre, check_count
+from dopframe_melody.pitch import Pitch
+
+MAX_PASSES = 100
+
+
+class Bar(Enum):
+    """A plain barline is a downbeat. A repeat sign or double bar may split a bar."""
+
+    NONE, PLAIN, SECTIONAL = range(3)
+
+
+@dataclass
+class Sound:
+    """A written note or rest; `bar` is the barline before it, and `tied` ties it to the next."""
+
+    pitch: Pitch | None
+    ticks: int
+    metre: Metre | None
+    bar: Bar = Bar.NONE
+    tied: bool = False
+    opens_phrase: bool = False
+
+
+class Sign(Enum):
+    REPEAT_START, DOUBLE_BAR = range(2)
+
+
+class RepeatEnd(NamedTuple):
+    times: int = 2
+
+
+class Ending(NamedTuple):
+    passes: frozenset[int]
+
+
+class Section(NamedTuple):
+    name: str
+
+
+Event = Sound | Sign | RepeatEnd | Ending | Section
+
+
+def play(events: Iterable[Event], order: Sequence[str] = ()) -> list[Sound]:
+    """Write out repeats and endings, and the sections in `order` if there is one."""
+    if not order:
+        return _Unfolder().unfold(events)
+    opening: list[Event] = []
+    current, sections = opening, dict[str, list[Event]]()
+    for event in events:
+        if isinstance(event, Section):
+            current = sections.setdefault(event.name, [])
+        else:
+            current.append(event)
+    if missing := [name for name in order if name not in sections]:
+        raise InputError(f"the list of sections names {missing[0]!r:.40}, which is not marked")
+    unfolded = {name: _Unfolder().unfold(sections[name]) for name in set(order)}
+    sounds = _Unfolder().unfold(opening)
+    for name in order:
+        sounds += unfolded[name]
+        check_count(len(sounds))
+    return sounds
+
+
+class _Unfolder:
+    def __init__(self) -> None:
+        self.played: list[Sound] = []
+        self.body: list[Sound] = []
+        self.endings: list[tuple[frozenset[int], list[Sound]]] = []
+        self.start_is_marked = self.ending_is_closed = False
+
+    def unfold(self, events: Iterable[Event]) -> list[Sound]:
+        for event in events:
+            if isinstance(event, Sound):
+                if self.ending_is_closed:
+                    self._flush()
+                (self.endings[-1][1] if self.endings else self.body).append(event)
+            elif isinstance(event, Ending):
+                self.endings.append((event.passes, []))
+                self.ending_is_closed = False
+            elif isinstance(event, RepeatEnd):
+                if self.endings:
+                    self.ending_is_closed = True
+                else:
+                    self._flush(event.times)
+            elif event is Sign.REPEAT_START:
+                self._flush()
+                self.start_is_marked = True
+            elif event is Sign.DOUBLE_BAR and not self._awaits_more():
+                # A repeat without a start sign goes back to the last double bar.
+                self._flush()
+        self._flush()
+        return self.played
+
+    def _awaits_more(self) -> bool:
+        return self.ending_is_closed if self.endings else self.start_is_marked
+
+    def _flush(self, times: int = 1) -> None:
+        if self.endings:
+            times = max(1 + self.ending_is_closed, *(max(passes) for passes, _ in self.endings))
+        if times > MAX_PASSES:
+            raise InputError(f"a repeat is past the limit of {MAX_PASSES} times")
+        for number in range(1, times + 1):
+            self.played += self.body
+            for passes, sounds in self.endings:
+                self.played += sounds if number in passes else []
+            check_count(len(self.played))
+        self.body, self.endings = [], []
+        self.start_is_marked = self.ending_is_closed = False

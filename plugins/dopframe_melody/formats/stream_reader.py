@@ -1,0 +1,161 @@
+"""Reading music21 streams, where slurs mark phrases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from music21 import bar, expressions, harmony, key, meter, note, repeat, spanner, stream
+
+from dopframe import InputError
+from dopframe_melody.formats.assembly import Choices, Draft, mark_phrases
+from dopframe_melody.formats.repeats import Bar, Ending, RepeatEnd, Sign, Sound
+from dopframe_melody.formats.wording import CHORDS, GRACE_NOTES, JUMP, JUMPS, VOICES
+from dopframe_melody.melody import Metre, Song, check_count, to_ticks
+from dopframe_melody.pitch import Pitch
+
+_JUMPS = (repeat.RepeatExpressionCommand, repeat.Coda, repeat.Segno)
+
+
+def read_stream(score: Any, id: str, choices: Choices) -> Song:
+    if isinstance(score, stream.Opus):
+        if len(score.scores) != 1:
+            raise InputError(f"this Opus holds {len(score.scores)} songs; pass its scores")
+        score = score.scores[0]
+    parts = [part for part in score.getElementsByClass(stream.Part) if part[note.NotRest]]
+    part = (parts or [score])[choices.pick([part.partName or "" for part in parts] or [""])]
+    draft = Draft(id, title=(score.metadata and score.metadata.bestTitle) or "")
+    reader = _Part(draft, choices)
+    reader.read(part, list(score[spanner.Spanner]))
+    return draft.song(choices)
+
+
+def pitch_and_ticks(element: Any) -> tuple[Pitch | None, int]:
+    """The top pitch of a note, chord or rest, and its length."""
+    ticks = to_ticks(_exact(element.quarterLength))
+    if element.isRest:
+        return None, ticks
+    if not element.pitches:
+        raise InputError("a note has no pitch")
+    top = max(element.pitches, key=lambda pitch: pitch.ps)
+    if top.alter != int(top.alter) or abs(top.alter) > 3:
+        raise InputError(f"{top.nameWithOctave} is not a whole number of semitones")
+    return Pitch.of(top.step, int(top.alter), top.implicitOctave), ticks
+
+
+def _exact(quarters: Any) -> Fraction:
+    return Fraction(quarters).limit_denominator(2**16)
+
+
+class _Part:
+    def __init__(self, draft: Draft, choices: Choices) -> None:
+        self.draft, self.choices = draft, choices
+        self.sounds: list[Sound] = []
+        #: The sound of each element; a grace note has that of the note after it.
+        self.index: dict[int, int] = {}
+        self.metre: Metre | None = None
+        self.bar = Bar.NONE
+
+    def read(self, part: Any, spanners: list[Any]) -> None:
+        brackets = [each for each in spanners if isinstance(each, spanner.RepeatBracket)]
+        endings = {id(each.getFirst()): frozenset(each.numberRange) for each in brackets}
+        last_of_ending = {id(each.getLast()) for each in brackets}
+        measures = list(part[stream.Measure])
+        for element in part.getElementsByOffset(0) if measures else ():
+            self._read_sign(element)
+        for measure in measures:
+            try:
+                self._read_barline(measure.leftBarline)
+                if passes := endings.get(id(measure)):
+                    self.draft.events.append(Ending(passes))
+                self._read_notes(measure)
+                self.bar = Bar.PLAIN
+                self._read_barline(measure.rightBarline)
+                if id(measure) in last_of_ending:
+                    self.draft.events.append(Sign.DOUBLE_BAR)
+            except InputError as error:
+                raise InputError(f"measure {measure.number}: {error.cause}") from None
+        if not measures:
+            self._read_notes(part.flatten())
+        mark_phrases(self.sounds, self._slurs(spanners))
+
+    def _slurs(self, spanners: list[Any]) -> Iterator[tuple[int, int]]:
+        for slur in (each for each in spanners if isinstance(each, spanner.Slur)):
+            ends = [self.index.get(id(element), -1) for element in slur.getSpannedElements()]
+            is_ornament = len(ends) > 1 and len(set(ends)) == 1
+            if ends and min(ends) >= 0 and max(ends) < len(self.sounds) and not is_ornament:
+                yield min(ends), max(ends)
+
+    def _read_barline(self, barline: Any) -> None:
+        if barline is not None and barline.type not in ("regular", "none"):
+            self.bar = Bar.SECTIONAL
+        if isinstance(barline, bar.Repeat):
+            is_start = barline.direction == "start"
+            times = barline.times or 2
+            self.draft.events.append(Sign.REPEAT_START if is_start else RepeatEnd(times))
+
+    def _read_sign(self, element: Any) -> None:
+        draft = self.draft
+        if isinstance(element, meter.TimeSignature):
+            self.metre = Metre.checked(element.numerator, element.denominator)
+        elif isinstance(element, meter.SenzaMisuraTimeSignature):
+            self.metre = None
+        elif isinstance(element, key.Key):
+            if draft.tonic is None and not any(sound.pitch for sound in self.sounds):
+                draft.tonic = Pitch.of(element.tonic.step, int(element.tonic.alter))
+        elif isinstance(element, key.KeySignature) and not self.sounds:
+            draft.sharps = element.sharps if element.sharps in range(-7, 8) else None
+        elif isinstance(element, _JUMPS) or (
+            isinstance(element, expressions.TextExpression) and JUMP.search(element.content)
+        ):
+            draft.skip(JUMPS)
+
+    def _read_notes(self, measure: Any) -> None:
+        """Read a measure's first voice, or a stream that has no measures."""
+        voices = [voice for voice in measure.voices if voice.notes] or list(measure.voices)[:1]
+        if len(voices) > 1:
+            self._lose(VOICES)
+        elements = [(_exact(each.offset), each) for each in measure if not each.isStream]
+        for voice in voices[:1]:
+            elements += [(_exact(voice.offset + each.offset), each) for each in voice]
+        time = Fraction(0)
+        for offset, element in sorted(elements, key=_reading_order):
+            if not isinstance(element, note.GeneralNote) or isinstance(element, harmony.Harmony):
+                self._read_sign(element)
+            elif element.quarterLength == 0:
+                self.index[id(element)] = len(self.sounds)
+                self.draft.skip(GRACE_NOTES)
+            elif offset < time:
+                if not element.isRest:
+                    self._lose(VOICES)
+            else:
+                if offset > time:
+                    self._add(None, to_ticks(offset - time))
+                if len(element.pitches) > 1:
+                    self._lose(CHORDS)
+                self.index[id(element)] = len(self.sounds)
+                self._add(*pitch_and_ticks(element))
+                self.sounds[-1].tied = bool(
+                    element.tie and element.tie.type in ("start", "continue")
+                )
+                time = offset + _exact(element.quarterLength)
+        if voices and (end := _exact(measure.highestTime)) > time:
+            self._add(None, to_ticks(end - time))
+
+    def _lose(self, what: str) -> None:
+        self.choices.allow_polyphony()
+        self.draft.skip(what)
+
+    def _add(self, pitch: Pitch | None, ticks: int) -> None:
+        self.sounds.append(Sound(pitch, ticks, self.metre, self.bar))
+        self.draft.events.append(self.sounds[-1])
+        self.bar = Bar.NONE
+        check_count(len(self.sounds))
+
+
+def _reading_order(placed: tuple[Fraction, Any]) -> tuple[Fraction, bool, float]:
+    """At one time, signs and grace notes come first, and then the highest note."""
+    offset, element = placed
+    sounds = isinstance(element, note.GeneralNote) and element.quarterLength > 0
+    return offset, sounds, -max((pitch.ps for pitch in element.pitches), default=0) if sounds else 0

@@ -1,0 +1,140 @@
+"""The melody modality: its files, flags and JSON."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from dopframe import Analysis, Example, Flag, InputError, Match, Modality, Source, Tree, UsageError
+from dopframe_melody.baselines import BASELINES, after_rests
+from dopframe_melody.confidence import start_probabilities
+from dopframe_melody.files import FORMATS, SUFFIXES, read_songs, unphrased, write_songs
+from dopframe_melody.formats.assembly import Choices
+from dopframe_melody.formats.esac_writer import write_esac
+from dopframe_melody.melody import MAX_NOTES, QUARTER, Melody, Song
+from dopframe_melody.scoring import match_phrases
+from dopframe_melody.trees import Unmarked, phrase_starts, phrase_tree, to_example, tree_song
+
+log = logging.getLogger("dopframe.melody")
+
+_READING = ("train", "parse", "score", "eval", "convert")
+
+
+class MelodyModality(Modality):
+    max_length = MAX_NOTES
+    suffixes = SUFFIXES
+    formats = FORMATS
+    text_format = "esac"
+    flags = (
+        Flag("part", "The part of a polyphonic score, by name or from 1.", _READING, "PART"),
+        Flag("key", "The tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
+        Flag("baseline", "Mark phrases by a rule, with no model.", ("convert",), "rests|lbdm"),
+    )
+    measure = "phrase F1: both ends of a phrase must be right"
+    sample_size = 100
+    part: str | int | None = None
+    key: str | None = None
+    baseline: str | None = None
+
+    def __init__(self) -> None:
+        super().__init__("melody", "the phrases of folk songs", "essen:train", "essen:test")
+
+    def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
+        for entry in read_songs(source, self._choices()):
+            yield entry if isinstance(entry, InputError) else to_example(entry, source.name)
+
+    read_inputs = read_corpus
+
+    def to_input(self, value: Any) -> Melody:
+        return value if isinstance(value, Melody) else self._song_of(value, "1").melody
+
+    def to_example(self, value: Any, id: str) -> Example:
+        return to_example(self._song_of(value, id))
+
+    def _song_of(self, value: Any, id: str) -> Song:
+        if isinstance(value, Tree):
+            return tree_song(value, id)
+        # Whoever has a stream has imported music21.
+        if (music21 := sys.modules.get("music21")) and isinstance(value, music21.stream.Stream):
+            from dopframe_melody.formats.stream_reader import read_stream
+
+            return read_stream(value, id, self._choices())
+        if isinstance(value, list | tuple) and all(isinstance(note, str) for note in value):
+            value = " ".join(value)
+        if not isinstance(value, str):
+            raise InputError(f"expected a music21 stream or a melody as text, not {value!r:.60}")
+        source = Source("<text>", value.encode(errors="replace"))
+        first, *others = read_songs(source, self._choices())
+        if isinstance(first, InputError):
+            raise first
+        if others:
+            raise InputError(f"expected one melody, found {1 + len(others)}")
+        return first._replace(id=id, line=None)
+
+    def _choices(self) -> Choices:
+        return Choices(None if self.part is None else str(self.part), self.key)
+
+    def fallback(self, input: Melody) -> Tree:
+        return phrase_tree(input, after_rests(input))
+
+    def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
+        if format == "brackets":
+            return (f"{self._ruled(example).tree or ''}\n" for example in examples)
+        return write_songs(self._songs(examples), format)
+
+    def _songs(self, examples: Iterable[Example]) -> Iterator[Song]:
+        for example in examples:
+            if isinstance(example.input, Melody):
+                yield song_of(self._ruled(example))
+            else:
+                log.warning("%s could not be read, so it is missing from the output", example.id)
+
+    def _ruled(self, example: Example) -> Example:
+        """The example with the phrases of the chosen baseline, if there is one."""
+        if self.baseline is None:
+            return example
+        if self.baseline not in BASELINES:
+            raise UsageError(f"unknown baseline {self.baseline!r}; choose from lbdm, rests")
+        melody = example.input
+        return Example(example.id, melody, phrase_tree(melody, BASELINES[self.baseline](melody)))
+
+    def record(self, example: Example) -> Mapping[str, Any]:
+        if not isinstance(example.input, Melody):
+            return {}
+        example = self._ruled(example)
+        song = song_of(example)
+        onsets = song.melody.onsets
+        record: dict[str, Any] = {
+            "tree": example.tree and str(example.tree),
+            "phrase_starts": [onsets[start] / QUARTER for start in song.starts or [0]],
+        }
+        if isinstance(example, Analysis):
+            record["confidences"] = song.confidences
+        return record | {"melody": write_esac(unphrased(song)).strip()}
+
+    def from_record(self, record: Mapping[str, Any], id: str) -> Example:
+        if not record["tree"]:
+            return Example(id, None)
+        example = to_example(tree_song(Tree.from_brackets(record["tree"]), id))
+        if "melody" not in record:
+            return example
+        melody = self.to_input(record["melody"])
+        if len(melody.notes) != len(example.input.notes) or example.tree is None:
+            raise InputError(f"song {id}: its tree and its melody have different notes")
+        return replace(example, input=melody, tree=phrase_tree(melody, phrase_starts(example.tree)))
+
+    def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
+        return match_phrases(gold, predicted)
+
+
+def song_of(example: Example) -> Song:
+    if example.tree is None or isinstance(example, Unmarked):
+        return Song(example.id, example.input, None)
+    starts = phrase_starts(example.tree)
+    confidences = None
+    if isinstance(example, Analysis) and (known := start_probabilities(example)):
+        confidences = [round(min(1.0, known.get(start, 0.0)), 4) for start in starts]
+    return Song(example.id, example.input, starts, None, confidences)

@@ -1,0 +1,48 @@
+"""The paper's representation: flat S-P-N trees over EsAC notes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from dopframe import Example, Lattice, Representation, Tree
+from dopframe_melody.melody import Melody
+from dopframe_melody.tokens import leaves
+from dopframe_melody.trees import marked_starts, phrase_starts, phrase_tree
+
+PHRASE = "P"
+_VERSION = 1
+
+
+class FlatTrees(Representation):
+    # The depth-1 model knows only how many notes a phrase has, so it may prune very little.
+    pruning = 1e-7
+    coarse_pruning = None
+
+    def encode(self, example: Example) -> Tree:
+        return phrase_tree(_spelled(example.input), marked_starts(example))
+
+    def query(self, input: Melody) -> Lattice:
+        return leaves(_spelled(input))
+
+    def decode(self, tree: Tree, input: Melody) -> Tree:
+        return phrase_tree(input, phrase_starts(tree))
+
+    def state(self) -> Mapping[str, Any]:
+        return {"version": _VERSION}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        check_version(state, _VERSION)
+
+
+def _spelled(melody: Melody) -> Melody:
+    """Bare notes stay as given; a song is spelled the same whichever format it came in."""
+    return melody if melody.tonic is None else melody.normalised()
+
+
+def check_version(state: Mapping[str, Any], version: int) -> None:
+    if state["version"] != version:
+        raise ValueError(
+            f"its melodies are in encoding {state['version']!r}, and this dopframe has "
+            f"{version}; train it again"
+        )

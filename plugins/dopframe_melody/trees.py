@@ -1,0 +1,58 @@
+"""The paper's trees: a song S over phrases P over notes N."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+from dopframe import Example, InputError, Tree
+from dopframe_melody.melody import Melody, Note, Song
+from dopframe_melody.tokens import leaf, read_leaf
+
+
+class Unmarked(Example):
+    """An entry whose file marks no phrases. It can be converted as one phrase, but not learnt."""
+
+
+@lru_cache(maxsize=2**14)
+def _note_node(note: Note, unit: int) -> Tree:
+    return Tree("N", [leaf(note, unit)])
+
+
+def phrase_tree(melody: Melody, starts: Sequence[int]) -> Tree:
+    unit = melody.unit
+    nodes = [_note_node(note, unit) for note in melody.notes]
+    return Tree("S", [Tree("P", nodes[a:b]) for a, b in pairwise([*starts, len(nodes)])])
+
+
+def phrase_starts(tree: Tree) -> list[int]:
+    """The index of each phrase's first note."""
+    sizes = [len(phrase.children) for phrase in tree.children if isinstance(phrase, Tree)]
+    return list(accumulate(sizes[:-1], initial=0))
+
+
+def marked_starts(example: Example) -> list[int]:
+    """The phrases of an entry that is to be learnt from or scored."""
+    if example.tree is None or isinstance(example, Unmarked):
+        raise InputError(f"song {example.id}: no phrases are marked in it")
+    return phrase_starts(example.tree)
+
+
+def to_example(song: Song, source: str | None = None) -> Example:
+    kind = Unmarked if song.starts is None else Example
+    return kind(
+        song.id, song.melody, phrase_tree(song.melody, song.starts or [0]), source, song.line
+    )
+
+
+def tree_song(tree: Tree, id: str, line: int | None = None) -> Song:
+    """The song of a bracketed tree, which gives no key and no metre."""
+    level: list[Tree | str] = [tree]
+    for label in "SPN":
+        nodes = [node for node in level if isinstance(node, Tree) and node.label == label]
+        level = [child for node in nodes for child in node.children] if nodes == level else []
+    if not level or len(level) != len(nodes) or any(isinstance(word, Tree) for word in level):
+        raise InputError("a melody's tree has the form (S (P (N 1) (N 2)) (P (N 3)))")
+    melody = Melody(tuple(read_leaf(str(word), Melody.unit) for word in level))
+    return Song(id, melody.checked(), phrase_starts(tree), line)
