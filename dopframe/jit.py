@@ -23,18 +23,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("dopframe")
 
 
+# Sums may be reordered, and so vectorised; infinities keep their meaning.
+_FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
 def kernel(function: F) -> F:
-    """Compile a function on first use, to run without the GIL."""
-    return _compile(function)
-
-
-def vector_kernel(function: F) -> F:
-    """A kernel whose sums may be reordered, and so vectorised. Infinities keep their meaning."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
-
-
-def _compile(function: F, **flags: Any) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy", **flags)(function)
+    """A function that Python calls: compiled on first use, cached, and run without the GIL."""
+    compiled = numba.njit(no_cfunc_wrapper=True, _nrt=True, **_FLAGS)(function)
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = configured or _cache_folder()
     try:
@@ -43,6 +38,34 @@ def _compile(function: F, **flags: Any) -> F:
         log.debug("no writable folder to cache %s in", function.__name__)
     finally:
         numba.config.CACHE_DIR = configured
+    return cast(F, compiled)
+
+
+def step(function: F) -> F:
+    """A function that only kernels call, and that neither makes nor returns arrays.
+
+    So it needs no reference counting, which would cost a count for each array of each argument,
+    and no entry from Python, which halves the time to compile. Calling it from Python crashes.
+    """
+    return _internal(function)
+
+
+def inline(function: F) -> F:
+    """A step that is too small to be worth a call."""
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: F, **flags: Any) -> F:
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    compiled = numba.njit(**bare, **_FLAGS, **flags)(function)
+    resolve = compiled.get_call_template
+
+    # numba would compile the step again for each width of integer, and for each literal.
+    def with_wide_integers(arguments: Any, keywords: Any) -> Any:
+        widened = (numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments)
+        return resolve(tuple(map(numba.types.unliteral, widened)), keywords)
+
+    compiled.get_call_template = with_wide_integers
     return cast(F, compiled)
 
 

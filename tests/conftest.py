@@ -53,3 +53,20 @@ def cli():
         return Run(result.exit_code, result.stdout, result.stderr)
 
     return run
+
+
+@pytest.fixture
+def plug():
+    """Register plugins for the length of one test."""
+    import dopframe
+
+    names = []
+
+    def register(plugin, name):
+        dopframe.register(plugin, name)
+        names.append(name)
+
+    yield register
+    loaded = {plugin.name for plugin in dopframe.plugins()}
+    for name in loaded.intersection(names):
+        dopframe.unregister(name)

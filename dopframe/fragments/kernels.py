@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from dopframe.arrays import Floats, Ints
-from dopframe.jit import kernel
+from dopframe.jit import inline, kernel, step
 
 _HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 
 
-@kernel
+@inline
 def mix(digest: int, value: int) -> int:
     """Fold a value into a hash."""
     digest = (digest ^ value) * _HASH_MULTIPLIER
@@ -70,7 +70,7 @@ def share_subtrees(listing: Ints) -> tuple[Ints, Ints, Floats, Ints, Ints]:
     )
 
 
-@kernel
+@step
 def _equal(one: int, other: int, label: Ints, child_start: Ints, children: Ints) -> bool:
     arity = child_start[one + 1] - child_start[one]
     if label[one] != label[other] or arity != child_start[other + 1] - child_start[other]:

@@ -1,0 +1,87 @@
+"""From a choice of edges back to trees: the encoded tree, its scores and its fragments."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dopframe.arrays import Bools, Ints
+from dopframe.derivation import Derivation
+from dopframe.substitution.binarise import NONE
+from dopframe.substitution.forest import PARENT, Forest, lexical_items, restrict
+from dopframe.substitution.grammar import Grammar
+from dopframe.substitution.sweeper import Sweeper
+from dopframe.substitution.trace import best_derivation, chosen_items
+from dopframe.tree import Tree
+
+
+class ChosenTree:
+    """One surface tree of a forest. Its scores cover all the readings that the forest has."""
+
+    def __init__(
+        self, sweeper: Sweeper, forest: Forest, choice: Ints, log_probability: float | None = None
+    ) -> None:
+        self._sweeper = sweeper
+        self._forest = forest
+        self._choice = choice
+        if log_probability is not None:
+            self.log_probability = log_probability
+
+    @cached_property
+    def tree(self) -> Tree:
+        return _assemble(self._sweeper.grammar, self._forest, self._choice, set())[0][1]
+
+    @cached_property
+    def log_probability(self) -> float:
+        return self._sweeper.total(self._sweeper.exact_likelihood, self._own_forest)
+
+    @cached_property
+    def shortest(self) -> int:
+        return round(-self._sweeper.total(self._sweeper.length, self._own_forest))
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        sweeper, forest, grammar = self._sweeper, self._own_forest, self._sweeper.grammar
+        layout = sweeper.lay_out(forest)
+        chart = sweeper.inside(sweeper.length, forest, layout)
+        choice, nodes = best_derivation(grammar.slices, sweeper.length, forest, layout, chart)
+        roots = set(np.flatnonzero(nodes != NONE).tolist())
+        items, fragments = zip(*_assemble(grammar, forest, choice, roots), strict=True)
+        origins = (grammar.fragments.origin(grammar.source_node[nodes[item]]) for item in items)
+        return Derivation(fragments, tuple(origins))
+
+    @cached_property
+    def _own_forest(self) -> Forest:
+        forest = self._forest
+        parent = forest.edges[:, PARENT]
+        kept: Bools = (self._choice[parent] == np.arange(len(parent))) | lexical_items(forest)[
+            parent
+        ]
+        return restrict(forest, kept, self._sweeper.grammar.first_word)
+
+
+def _assemble(
+    grammar: Grammar, forest: Forest, choice: Ints, cuts: set[int]
+) -> list[tuple[int, Tree]]:
+    """The chosen tree without glue, cut at the items `cuts`: each piece with its root item, in the
+    order of leftmost substitution."""
+    labels, words = grammar.fragments.labels, grammar.fragments.words
+    goal, first_word = grammar.goal, grammar.first_word
+    pieces: list[tuple[int, Tree]] = []
+    # For each finished item, what it contributes to its parent's children.
+    built: list[tuple[Tree | str, ...]] = []
+    # Backwards, the items come children first and from right to left. The goal is left out.
+    for item, symbol, arity in chosen_items(forest, choice)[:0:-1].tolist():
+        if symbol >= first_word:
+            built.append((words[symbol - first_word],))
+            continue
+        children = built.pop() + built.pop() if arity == 2 else built.pop()
+        if symbol > goal:
+            built.append(children)
+        elif item in cuts:
+            pieces.append((item, Tree(labels[symbol], children)))
+            built.append((Tree(labels[symbol]),))
+        else:
+            built.append((whole := Tree(labels[symbol], children),))
+    return pieces[::-1] or [(item, whole)]

@@ -1,0 +1,297 @@
+"""Sparse bottom-up parsing with the depth-1 model, and the posterior of each edge that it finds.
+
+Cells are filled by end position, shortest first, and only from pairs of cells that hold something,
+so time follows the number of live spans. Inside scores are relative to their cell's log scale.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dopframe.arrays import Bools, Floats, Ints, Singles
+from dopframe.errors import NoAnalysis
+from dopframe.jit import inline, kernel, step
+from dopframe.substitution.binarise import NONE
+from dopframe.substitution.dense import cell_number
+from dopframe.substitution.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
+from dopframe.substitution.lattice import Readings
+from dopframe.substitution.pcfg import Pcfg
+from dopframe.substitution.workspace import scratch
+
+#: The room for edges on successive attempts.
+_CAPACITIES = (2**20, 2**23, 2**26)
+# The columns of `_Chart.cells`: where a cell's items, edges and unary edges begin; and while it
+# waits in a queue as a left cell, the next in that queue and its right partner.
+_ITEMS, _EDGES, _UNARY, _NEXT, _PARTNER = range(5)
+# A cycle's weight is below one, so its tail is cut off here.
+_MOST_ROUNDS, _NEGLIGIBLE = 64, 1e-9
+_TINY = 1e-300
+
+#: For each cell and coarse symbol whether it may be built, and for each cell whether any may.
+Mask = tuple[Bools, Bools]
+
+
+class Hypergraph(NamedTuple):
+    """Every edge found, in scratch memory. Columns are those of a Forest; cycles remain."""
+
+    items: Ints
+    reading: Floats
+    edges: Ints
+    posterior: Singles
+    goal: int
+
+
+class _Chart(NamedTuple):
+    items: Ints
+    reading: Floats
+    inside: Floats
+    edges: Ints
+    #: An edge's part in the inside score of its parent; in the end, its posterior.
+    share: Singles
+    cells: Ints
+    scale: Floats
+    #: For each symbol, its item in the cell being filled, and in the right cell being read.
+    in_cell: Ints
+    in_right: Ints
+    #: Two rows of values for the items of one cell.
+    spare: Floats
+
+
+def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph | None:
+    """None if the input has no parse within the mask."""
+    n_symbols = len(pcfg.projection)
+    # What one left and right cell can add at most, so that room is checked only between them.
+    margin = len(pcfg.parent) + n_symbols
+    for capacity in _CAPACITIES:
+        n_items = capacity // 2 + margin
+        chart = _Chart(
+            scratch("cky items", np.int32, n_items, 3),
+            scratch("cky reading", np.float64, n_items),
+            scratch("cky inside", np.float64, n_items),
+            scratch("cky edges", np.int32, capacity + margin, 4),
+            scratch("cky share", np.float32, capacity + margin),
+            scratch("cky cells", np.int32, n_items + 1, 5),
+            scratch("cky scale", np.float64, n_items),
+            np.full(n_symbols, NONE, np.int32),
+            np.full(n_symbols, NONE, np.int32),
+            scratch("cky spare", np.float64, 2, n_symbols),
+        )
+        n_cells = _fill(pcfg, readings, *mask, chart, capacity)
+        if n_cells != NONE:
+            break
+    else:
+        raise NoAnalysis(f"its chart is past the limit of {_CAPACITIES[-1]:,} edges")
+    n_items, n_edges = chart.cells[n_cells, :_UNARY]
+    last = chart.cells[max(n_cells - 1, 0), _ITEMS]
+    whole = (chart.items[last:n_items] == (goal, 0, len(readings.start) - 1)).all(axis=1)
+    if not whole.any():
+        return None
+    root = int(last + whole.argmax())
+    _posteriors(chart, n_cells, root)
+    return Hypergraph(
+        chart.items[:n_items],
+        chart.reading[:n_items],
+        chart.edges[:n_edges],
+        chart.share[:n_edges],
+        root,
+    )
+
+
+@kernel
+def _fill(
+    pcfg: Pcfg, readings: Readings, allowed: Bools, live: Bools, chart: _Chart, capacity: int
+) -> int:
+    """Returns the number of cells, or NONE if the chart outgrew its capacity.
+
+    Once a cell is complete, each cell that ends where it starts is queued, as a pair, for the span
+    that the two cover. Row `n_cells` of `chart.cells` marks the cell being filled, and the next row
+    how far it has come.
+    """
+    length = len(readings.start) - 1
+    cells, scale = chart.cells, chart.scale
+    first_ending_at = np.zeros(length + 2, np.int32)
+    queue = np.full(length, NONE, np.int32)
+    cells[0, _ITEMS] = cells[0, _EDGES] = 0
+    n_cells = 0
+    for end in range(1, length + 1):
+        first_ending_at[end] = n_cells
+        start = lowest = end - 1
+        while start >= lowest:
+            row = cell_number(start, end) if len(live) else 0
+            if start == end - 1 or queue[start] != NONE:
+                cells[n_cells + 1, _ITEMS] = cells[n_cells, _ITEMS]
+                cells[n_cells + 1, _EDGES] = cells[n_cells, _EDGES]
+                base = 0.0 if start == end - 1 else _best_scale(chart, queue[start])
+                if start == end - 1:
+                    _add_words(readings, start, chart, n_cells)
+                while queue[start] != NONE:
+                    left = queue[start]
+                    factor = np.exp(scale[left] + scale[cells[left, _PARTNER]] - base)
+                    _combine(pcfg, allowed[row], length, chart, n_cells, left, factor)
+                    queue[start] = cells[left, _NEXT]
+                    if cells[n_cells + 1, _EDGES] > capacity:
+                        return NONE
+                if cells[n_cells + 1, _ITEMS] > cells[n_cells, _ITEMS]:
+                    _add_unaries(pcfg, allowed[row], length, chart, n_cells)
+                    scale[n_cells] = base + _close(chart, n_cells)
+                    for left in range(first_ending_at[start], first_ending_at[start + 1]):
+                        wider = chart.items[cells[left, _ITEMS], START]
+                        if not len(live) or live[cell_number(wider, end)]:
+                            cells[left, _NEXT], cells[left, _PARTNER] = queue[wider], n_cells
+                            queue[wider], lowest = left, min(lowest, wider)
+                    n_cells += 1
+                    if max(cells[n_cells, _EDGES], 2 * cells[n_cells, _ITEMS]) > capacity:
+                        return NONE
+            start -= 1
+    return n_cells
+
+
+@step
+def _best_scale(chart: _Chart, left: int) -> float:
+    best = -np.inf
+    while left != NONE:
+        best = max(best, chart.scale[left] + chart.scale[chart.cells[left, _PARTNER]])
+        left = chart.cells[left, _NEXT]
+    return best
+
+
+@inline
+def _add_item(chart: _Chart, cell: int, symbol: int, start: int, end: int) -> int:
+    item: int = chart.cells[cell + 1, _ITEMS]
+    chart.cells[cell + 1, _ITEMS] += 1
+    chart.items[item, SYMBOL], chart.items[item, START], chart.items[item, END] = symbol, start, end
+    chart.inside[item] = chart.reading[item] = 0.0
+    chart.in_cell[symbol] = item
+    return item
+
+
+@inline
+def _add_edge(chart: _Chart, cell: int, parent: int, rule: int, left: int, right: int) -> int:
+    edge: int = chart.cells[cell + 1, _EDGES]
+    chart.cells[cell + 1, _EDGES] += 1
+    chart.edges[edge, PARENT], chart.edges[edge, RULE] = parent, rule
+    chart.edges[edge, LEFT], chart.edges[edge, RIGHT] = left, right
+    return edge
+
+
+@inline
+def _fits(pcfg: Pcfg, symbol: int, start: int, end: int, length: int) -> bool:
+    return bool(
+        (start == 0 or pcfg.starts_inside[symbol]) and (end == length or pcfg.ends_inside[symbol])
+    )
+
+
+@step
+def _add_words(readings: Readings, position: int, chart: _Chart, cell: int) -> None:
+    for reading in range(readings.start[position], readings.start[position + 1]):
+        item = _add_item(chart, cell, readings.symbol[reading], position, position + 1)
+        chart.inside[item] = readings.weight[reading]
+        chart.reading[item] = np.log(readings.weight[reading])
+
+
+@step
+def _combine(
+    pcfg: Pcfg, allowed: Bools, length: int, chart: _Chart, cell: int, left_cell: int, factor: float
+) -> None:
+    """Apply the binary rules to one left cell and its partner."""
+    cells, items, inside, in_right = chart.cells, chart.items, chart.inside, chart.in_right
+    right_cell = cells[left_cell, _PARTNER]
+    start, end = items[cells[left_cell, _ITEMS], START], items[cells[right_cell, _ITEMS], END]
+    for right in range(cells[right_cell, _ITEMS], cells[right_cell + 1, _ITEMS]):
+        in_right[items[right, SYMBOL]] = right
+    for left in range(cells[left_cell, _ITEMS], cells[left_cell + 1, _ITEMS]):
+        symbol = items[left, SYMBOL]
+        for bundle in range(pcfg.left_start[symbol], pcfg.left_start[symbol + 1]):
+            if not allowed[pcfg.bundle_parent[bundle]]:
+                continue
+            for entry in range(pcfg.bundle_start[bundle], pcfg.bundle_start[bundle + 1]):
+                right = in_right[pcfg.binary_right[entry]]
+                if right == NONE:
+                    continue
+                rule = pcfg.binary_rule[entry]
+                parent = chart.in_cell[pcfg.parent[rule]]
+                if parent == NONE:
+                    if not _fits(pcfg, pcfg.parent[rule], start, end, length):
+                        continue
+                    parent = _add_item(chart, cell, pcfg.parent[rule], start, end)
+                score = factor * pcfg.probability[rule] * inside[left] * inside[right]
+                inside[parent] += score
+                chart.share[_add_edge(chart, cell, parent, rule, left, right)] = score
+    for right in range(cells[right_cell, _ITEMS], cells[right_cell + 1, _ITEMS]):
+        in_right[items[right, SYMBOL]] = NONE
+
+
+@step
+def _add_unaries(pcfg: Pcfg, allowed: Bools, length: int, chart: _Chart, cell: int) -> None:
+    cells = chart.cells
+    cells[cell, _UNARY] = cells[cell + 1, _EDGES]
+    child = cells[cell, _ITEMS]
+    start, end = chart.items[child, START], chart.items[child, END]
+    while child < cells[cell + 1, _ITEMS]:
+        symbol = chart.items[child, SYMBOL]
+        for entry in range(pcfg.unary_start[symbol], pcfg.unary_start[symbol + 1]):
+            rule = pcfg.unary_rule[entry]
+            above = pcfg.parent[rule]
+            if allowed[pcfg.projection[above]] and _fits(pcfg, above, start, end, length):
+                if chart.in_cell[above] == NONE:
+                    _add_item(chart, cell, above, start, end)
+                edge = _add_edge(chart, cell, chart.in_cell[above], rule, child, NONE)
+                chart.share[edge] = pcfg.probability[rule]
+        child += 1
+
+
+@step
+def _follow_chains(chart: _Chart, cell: int, source: int, target: int) -> None:
+    """Pass the cell's scores along all chains of its unary edges, each weighing its `share`."""
+    first, past = chart.cells[cell, _ITEMS], chart.cells[cell + 1, _ITEMS]
+    scores, moving, arriving = chart.inside, chart.spare[0], chart.spare[1]
+    for item in range(first, past):
+        moving[item - first], arriving[item - first] = scores[item], 0.0
+    for _ in range(_MOST_ROUNDS):
+        for edge in range(chart.cells[cell, _UNARY], chart.cells[cell + 1, _EDGES]):
+            moved = chart.share[edge] * moving[chart.edges[edge, source] - first]
+            arriving[chart.edges[edge, target] - first] += moved
+        settled = True
+        for item in range(first, past):
+            settled &= arriving[item - first] <= _NEGLIGIBLE * scores[item]
+            scores[item] += arriving[item - first]
+            moving[item - first], arriving[item - first] = arriving[item - first], 0.0
+        if settled:
+            return
+
+
+@step
+def _close(chart: _Chart, cell: int) -> float:
+    """Finish the inside scores and the shares, and rescale; returns the log of the divisor."""
+    cells, inside = chart.cells, chart.inside
+    _follow_chains(chart, cell, LEFT, PARENT)
+    for edge in range(cells[cell, _EDGES], cells[cell + 1, _EDGES]):
+        score = np.float64(chart.share[edge])
+        if edge >= cells[cell, _UNARY]:
+            score *= inside[chart.edges[edge, LEFT]]
+        chart.share[edge] = score / max(inside[chart.edges[edge, PARENT]], _TINY)
+    largest = _TINY
+    for item in range(cells[cell, _ITEMS], cells[cell + 1, _ITEMS]):
+        largest = max(largest, inside[item])
+    for item in range(cells[cell, _ITEMS], cells[cell + 1, _ITEMS]):
+        inside[item] /= largest
+        chart.in_cell[chart.items[item, SYMBOL]] = NONE
+    return float(np.log(largest))
+
+
+@kernel
+def _posteriors(chart: _Chart, n_cells: int, root: int) -> None:
+    """Going down, each item hands its posterior to its edges by their shares."""
+    cells, edges, posterior = chart.cells, chart.edges, chart.inside
+    posterior[: cells[n_cells, _ITEMS]] = 0.0
+    posterior[root] = 1.0
+    for cell in range(n_cells - 1, -1, -1):
+        _follow_chains(chart, cell, PARENT, LEFT)
+        for edge in range(cells[cell, _EDGES], cells[cell + 1, _EDGES]):
+            mass = chart.share[edge] * posterior[edges[edge, PARENT]]
+            chart.share[edge] = mass
+            if edge < cells[cell, _UNARY]:
+                posterior[edges[edge, LEFT]] += mass
+                posterior[edges[edge, RIGHT]] += mass

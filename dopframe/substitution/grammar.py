@@ -1,0 +1,92 @@
+"""The corpus compiled for the kernels: rules, and for each rule one slice of the nodes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dopframe.arrays import Bools, Floats, Indices, Ints, Longs
+from dopframe.fragments import Fragments
+from dopframe.fragments.kernels import height
+from dopframe.substitution.binarise import NONE, binarise, number_rows
+from dopframe.substitution.cycles import Cycles, find_cycles
+
+
+class Slices(NamedTuple):
+    """What the fragment sweep reads. Nodes are sorted by rule, and sides are 0 and 1."""
+
+    #: For each rule its parent, left and right symbol.
+    rules: Ints
+    #: Rule r owns the nodes from start[r] up to start[r + 1].
+    start: Ints
+    #: For each side and node, the child node.
+    child: Ints
+    #: The same, sorted within each slice, and the place in the slice that each entry came from.
+    sorted_child: Ints
+    sorted_place: Indices
+    goal: int
+    first_word: int
+    #: The depth limit, or 0 if no fragment is too deep.
+    max_depth: int
+
+
+class Grammar:
+    def __init__(self, fragments: Fragments) -> None:
+        nodes = binarise(fragments)
+        self.fragments = fragments
+        self.goal = len(fragments.labels)
+        self.owner = nodes.owner
+        self.first_word = len(nodes.owner)
+        self.n_symbols = self.first_word + len(fragments.words)
+        self.word_symbols = dict(
+            zip(fragments.words, range(self.first_word, self.n_symbols), strict=True)
+        )
+
+        example, rule = number_rows(*nodes.symbols)
+        self.rules: Ints = np.ascontiguousarray(nodes.symbols[:, example].T, np.int32)
+        self.rule_count: Floats = np.bincount(rule, nodes.count).astype(np.float64)
+        #: For each node, its number in `fragments`; the goal's and glue lie past those.
+        self.source_node = _stable_order(rule)
+        self.cycles: Cycles = find_cycles(self.rules, rule, nodes.children[0])
+
+        renumbered = np.full(len(rule) + 1, NONE, np.int32)
+        renumbered[self.source_node] = np.arange(len(rule))
+        child = np.ascontiguousarray(renumbered[nodes.children[:, self.source_node]])
+        rule = rule[self.source_node]
+        start = group_starts(rule, len(self.rules))
+        by_child = np.stack([np.argsort((rule << 32) + side) for side in child])
+        depth = fragments.max_depth
+        limited = depth is not None and depth < height(fragments.child_start, fragments.children)
+        self.slices = Slices(
+            self.rules,
+            start,
+            child,
+            np.take_along_axis(child, by_child, axis=1),
+            (by_child - start[rule]).astype(np.uint32),
+            self.goal,
+            self.first_word,
+            depth if depth and limited else 0,
+        )
+
+    def inner_symbols(self, at_end: bool) -> Bools:
+        """Which symbols can end before the input's end, or else start after its start."""
+        parent, left, right = self.rules.T
+        binary = right != NONE
+        inner = np.zeros(self.n_symbols, np.bool_)
+        inner[(left if at_end else right)[binary]] = True
+        edge_child = np.where(binary, right, left) if at_end else left
+        while len(reached := edge_child[inner[parent] & ~inner[edge_child]]):
+            inner[reached] = True
+        return inner
+
+
+def group_starts(sorted_keys: Ints | Longs, n_keys: int) -> Ints:
+    """Where each key's run starts, and where the last one ends."""
+    return np.searchsorted(sorted_keys, np.arange(n_keys + 1)).astype(np.int32)
+
+
+def _stable_order(keys: Longs) -> Longs:
+    # Several times as fast as a stable argsort.
+    order: Longs = np.sort((keys << 32) + np.arange(len(keys))) & 0xFFFFFFFF
+    return order

@@ -1,0 +1,106 @@
+"""From an input to a forest small enough to sweep: a coarse pass, then the depth-1 model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dopframe.errors import NoAnalysis
+from dopframe.representation import Representation
+from dopframe.substitution import cky
+from dopframe.substitution.chart import lay_out, n_values
+from dopframe.substitution.coarse import coarse_grammar
+from dopframe.substitution.dense import allowed_symbols
+from dopframe.substitution.forest import Forest, build_forest
+from dopframe.substitution.grammar import Grammar
+from dopframe.substitution.lattice import Readings
+from dopframe.substitution.pcfg import index_pcfg
+
+#: The most scores that the sweep of one input may hold; inside and outside, 16 bytes each.
+MOST_VALUES = 50_000_000
+# The dense pass takes cubic time whatever the grammar, so longer inputs go without it.
+_LONGEST_DENSE = 1000
+_COARSE_RELAXATIONS = (1.0, 1e-2, 1e-6)
+_MOST_ATTEMPTS = 16
+
+
+class Pruner:
+    def __init__(self, grammar: Grammar, representation: Representation) -> None:
+        self._grammar = grammar
+        self._threshold = representation.pruning
+        self._coarse_threshold = representation.coarse_pruning or 0.0
+        self._coarse = None
+        if self._coarse_threshold:
+            self._coarse = coarse_grammar(grammar, representation.coarse_label)
+        self._pcfg = index_pcfg(grammar, self._coarse.projection if self._coarse else None)
+        self._no_mask = (
+            np.ones((1, self._coarse.n_symbols if self._coarse else 1), np.bool_),
+            np.zeros(0, np.bool_),
+        )
+
+    def forest(self, readings: Readings, prune: bool) -> tuple[Forest, bool]:
+        """The forest, and whether any tree may have been left out of it."""
+        for mask in self._masks(readings) if prune else [self._no_mask]:
+            if graph := cky.parse(self._pcfg, readings, self._grammar.goal, mask):
+                break
+        else:
+            raise NoAnalysis("no combination of fragments yields this input")
+        if prune:
+            forest, pruned = self._pruned_forest(graph)
+            return forest, pruned or mask is not self._no_mask
+        whole = self._keeping(graph, 0.0, self._grammar.cycles.sufficient_run)
+        if whole is None or not self._fits(whole):
+            raise NoAnalysis(f"without pruning it is past the limit of {MOST_VALUES:,} scores")
+        return whole, False
+
+    def _masks(self, readings: Readings) -> Iterator[cky.Mask]:
+        """Ever looser masks, and last of all none."""
+        if self._coarse and len(readings.start) - 1 <= _LONGEST_DENSE:
+            for relaxation in _COARSE_RELAXATIONS:
+                mask = allowed_symbols(self._coarse, readings, self._coarse_threshold * relaxation)
+                if mask is None:
+                    break
+                yield mask
+        yield self._no_mask
+
+    def _pruned_forest(self, graph: cky.Hypergraph) -> tuple[Forest, bool]:
+        """Lower the threshold while no tree is left, and raise it while too many are."""
+        cycles = self._grammar.cycles
+        threshold, too_low, too_high = self._threshold, None, None
+        for attempt in range(1, _MOST_ATTEMPTS + 1):
+            forest = self._keeping(graph, threshold, cycles.longest_run)
+            if forest is not None and self._fits(forest):
+                dropped = np.any((graph.posterior < threshold) & (graph.posterior > 0))
+                return forest, bool(dropped or cycles.longest_run)
+            if forest is None:
+                too_high = threshold
+            else:
+                too_low = threshold
+            if too_high is None:
+                threshold = max(threshold, 1e-12) * 4
+            elif too_low is None:
+                threshold = threshold / 4**attempt if attempt < _MOST_ATTEMPTS - 1 else 0.0
+            else:
+                threshold = (max(too_low, 1e-45) * too_high) ** 0.5
+        raise NoAnalysis(f"even when pruned it is past the limit of {MOST_VALUES:,} scores")
+
+    def _keeping(self, graph: cky.Hypergraph, threshold: float, run: int) -> Forest | None:
+        grammar = self._grammar
+        edges = (
+            graph.edges.compress(graph.posterior >= threshold, axis=0) if threshold else graph.edges
+        )
+        if len(edges) * (run + 1) > 2 * MOST_VALUES:
+            raise NoAnalysis(f"its forest is past the limit of {2 * MOST_VALUES:,} edges")
+        return build_forest(
+            graph.items,
+            graph.reading,
+            edges,
+            graph.goal,
+            grammar.first_word,
+            grammar.cycles.cyclic,
+            run,
+        )
+
+    def _fits(self, forest: Forest) -> bool:
+        return n_values(lay_out(self._grammar.slices, forest, 0), forest) <= MOST_VALUES

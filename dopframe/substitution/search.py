@@ -1,0 +1,132 @@
+"""Searching a forest for its likeliest trees, in ever wider beams until they are proven."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dopframe.arrays import Bools, Floats
+from dopframe.objectives.ranking import TIE
+from dopframe.protocols import Candidates
+from dopframe.substitution.beam import (
+    TRIES,
+    Beams,
+    Search,
+    choose_subtree,
+    fill_beams,
+    single_tree_items,
+)
+from dopframe.substitution.binarise import NONE
+from dopframe.substitution.candidate import ChosenTree
+from dopframe.substitution.forest import PARENT, RULE, Forest, lexical_items, restrict
+from dopframe.substitution.heap import Queue
+from dopframe.substitution.sweeper import Sweeper
+from dopframe.substitution.trace import best_derivation, most_gainful
+from dopframe.substitution.workspace import scratch
+
+_FIRST_WIDTH, _GROWTH = 4, 4
+# What a subtree costs besides its slice, in values.
+_OVERHEAD = 64
+# The most values that the beams may hold, and that they are widened to on a pruned forest.
+_MOST_VALUES, _QUICK_VALUES = 40_000_000, 8_000_000
+# Past this many tied trees, comparing them all would take longer than finding them.
+_MOST_TIES = 1000
+
+
+def likeliest_trees(
+    sweeper: Sweeper, forest: Forest, count: int, only_shortest: bool, thorough: bool
+) -> Candidates:
+    """The `count` likeliest trees with their ties, among all trees or only the shortest."""
+    if only_shortest:
+        forest = _on_shortest_derivations(sweeper, forest)
+    single = single_tree_items(forest, lexical_items(forest))
+    cost = _cost_per_width(sweeper, forest, single)
+    width = max(min(max(_FIRST_WIDTH, 2 * count), _MOST_VALUES // cost), 1)
+    widest = max((_MOST_VALUES if thorough else _QUICK_VALUES) // cost, width)
+    n_spare = widest * int((~single).sum()) + 1
+    search = _prepare(sweeper, forest, single, only_shortest, n_spare, widest * cost)
+    beams, queue = _room(forest, n_spare, widest)
+    likeliest_edges = most_gainful(forest, np.zeros(len(single)), search.likelihood.outside.edges)
+
+    def chosen(root: int) -> ChosenTree:
+        choice = likeliest_edges.copy()
+        choose_subtree(forest, beams, root, choice)
+        return ChosenTree(sweeper, forest, choice, float(search.likelihood.chart.inside[root]))
+
+    found: list[ChosenTree] = []
+    floor, too_many_ties = -np.inf, False
+    while True:
+        missed = fill_beams(search, beams, queue, width, floor)
+        roots = beams.ranked[beams.start[-2] : beams.start[-1]]
+        posteriors = beams.posterior[roots]
+        # A wider beam goes by estimates too, so it may lose what a narrower one had.
+        if (posteriors >= floor).sum() >= min(count, len(found)):
+            if len(roots) >= count:
+                floor = posteriors[count - 1] - 2 * TIE
+            best = roots[posteriors >= floor].tolist()
+            found = [chosen(root) for root in best[: count + _MOST_TIES]]
+            too_many_ties = len(best) > len(found)
+        proven = missed == -np.inf or missed < floor
+        if proven or width == widest:
+            return Candidates(found, cut_off=too_many_ties or not proven)
+        width = min(width * _GROWTH, widest)
+
+
+def _on_shortest_derivations(sweeper: Sweeper, forest: Forest) -> Forest:
+    slack = sweeper.both_ways(sweeper.length, forest, sweeper.lay_out(forest)).outside.edges
+    # A tree's probability covers all its readings, on a shortest derivation or not.
+    kept = (slack > -0.5) | lexical_items(forest)[forest.edges[:, PARENT]]
+    return restrict(forest, kept, sweeper.grammar.first_word)
+
+
+def _cost_per_width(sweeper: Sweeper, forest: Forest, single: Bools) -> int:
+    """The values needed for one more subtree in every beam."""
+    slices, rule = sweeper.grammar.slices, forest.edges[:, RULE]
+    largest = np.zeros(len(single), np.int32)
+    np.maximum.at(largest, forest.edges[:, PARENT], slices.start[rule + 1] - slices.start[rule])
+    values = int(largest[~single].sum(dtype=np.int64)) * max(slices.max_depth, 1)
+    return values + _OVERHEAD * (int((~single).sum()) + 1)
+
+
+def _prepare(
+    sweeper: Sweeper,
+    forest: Forest,
+    single: Bools,
+    only_shortest: bool,
+    spare_items: int,
+    spare_values: int,
+) -> Search:
+    slices, layout = sweeper.grammar.slices, sweeper.lay_out(forest, spare_items)
+    likelihood = length = sweeper.both_ways(sweeper.likelihood, forest, layout, spare_values)
+    pin = np.full(len(single), NONE, np.int32)
+    if only_shortest:
+        length = sweeper.both_ways(sweeper.length, forest, layout, spare_values)
+        pin = best_derivation(slices, sweeper.length, forest, layout, length.chart)[0]
+    total = _item_posteriors(forest, likelihood.outside.edges)
+    return Search(slices, forest, layout, likelihood, length, only_shortest, single, total, pin)
+
+
+def _item_posteriors(forest: Forest, edge_posteriors: Floats) -> Floats:
+    """As logarithms. A word's is left at one: only its edges tell readings apart."""
+    total = np.zeros(len(forest.items))
+    has_edges = np.diff(forest.edge_start) > 0
+    total[has_edges] = np.logaddexp.reduceat(edge_posteriors, forest.edge_start[:-1][has_edges])
+    return total
+
+
+def _room(forest: Forest, spare_items: int, widest: int) -> tuple[Beams, Queue]:
+    n_items = len(forest.items)
+    beams = Beams(
+        scratch("beam parts", np.int32, n_items + spare_items, 3),
+        scratch("beam posterior", np.float64, n_items + spare_items),
+        scratch("beam ranked", np.int32, n_items + spare_items),
+        np.empty(n_items + 1, np.int32),
+        np.empty(n_items, np.int32),
+    )
+    # Each try takes one entry out and puts at most two in.
+    n_entries = len(forest.edges) + TRIES * widest + 2
+    queue = Queue(
+        scratch("queue priority", np.float64, n_entries),
+        scratch("queue entries", np.int32, n_entries, 3),
+        np.zeros(1, np.int32),
+    )
+    return beams, queue

@@ -1,0 +1,133 @@
+"""Following a best path down a forest: a shortest derivation, or the tree that gains the most.
+
+A tree is returned as a choice: for each item the edge that builds it, or NONE.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dopframe.arrays import Floats, Ints
+from dopframe.jit import kernel, step
+from dopframe.substitution.binarise import NONE
+from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers, nodes_of
+from dopframe.substitution.forest import LEFT, RIGHT, RULE, SYMBOL, Forest
+from dopframe.substitution.grammar import Slices
+from dopframe.substitution.semiring import Semiring
+from dopframe.substitution.sweep import child_terms
+
+_UNUSED = -2
+
+
+@kernel
+def best_derivation(
+    slices: Slices, semiring: Semiring, forest: Forest, layout: Layout, chart: Chart
+) -> tuple[Ints, Ints]:
+    """From a chart swept in MAX: the choice, and for each item where a fragment starts, the node
+    that it is taken from (NONE elsewhere)."""
+    n_items = len(forest.items)
+    choice, fragment = np.full(n_items, NONE, np.int32), np.full(n_items, NONE, np.int32)
+    # The node that the fragment from above has reached at an item, or NONE if it was cut there.
+    reached, layers = np.full(n_items, _UNUSED, np.int32), np.zeros(n_items, np.int32)
+    reached[n_items - 1] = NONE
+    for item in range(n_items - 1, -1, -1):
+        if reached[item] == _UNUSED or forest.edge_start[item] == forest.edge_start[item + 1]:
+            continue
+        node, layer = reached[item], layers[item]
+        if node == NONE:
+            node = fragment[item] = _best_root(slices, semiring, layout, chart, item)
+            layer = n_layers(slices) - 1
+        best = -np.inf
+        for edge in range(forest.edge_start[item], forest.edge_start[item + 1]):
+            rule = forest.edges[edge, RULE]
+            if slices.start[rule] <= node < slices.start[rule + 1]:
+                total = 0.0
+                for side in range(1 if forest.edges[edge, RIGHT] == NONE else 2):
+                    child = forest.edges[edge, LEFT + side]
+                    total += _best_step(
+                        slices, semiring, layout, chart, rule, node, side, child, layer
+                    )[0]
+                if total > best:
+                    best, choice[item] = total, edge
+        edge = choice[item]
+        for side in range(1 if forest.edges[edge, RIGHT] == NONE else 2):
+            rule, child = forest.edges[edge, RULE], forest.edges[edge, LEFT + side]
+            _, reached[child], layers[child] = _best_step(
+                slices, semiring, layout, chart, rule, node, side, child, layer
+            )
+    return choice, fragment
+
+
+@step
+def _best_root(slices: Slices, semiring: Semiring, layout: Layout, chart: Chart, item: int) -> int:
+    best, node = -np.inf, NONE
+    for slot in range(layout.slot_start[item], layout.slot_start[item + 1]):
+        scores = chart.values[layer_of(slices, layout, slot, n_layers(slices) - 1)]
+        weights = semiring.root[nodes_of(slices, layout.slot_rule[slot])]
+        for place in range(len(scores)):
+            if scores[place] + weights[place] > best:
+                best = scores[place] + weights[place]
+                node = slices.start[layout.slot_rule[slot]] + place
+    return node
+
+
+@step
+def _best_step(
+    slices: Slices,
+    semiring: Semiring,
+    layout: Layout,
+    chart: Chart,
+    rule: int,
+    node: int,
+    side: int,
+    child: int,
+    layer: int,
+) -> tuple[float, int, int]:
+    """The better of keeping and cutting a child: its score, the node kept or NONE, and its layer."""
+    keep, cut, below = child_terms(slices, semiring, rule, side, layer)
+    kept, if_cut = slices.child[side, node], cut + chart.inside[child]
+    for slot in range(layout.slot_start[child], layout.slot_start[child + 1]):
+        scores = chart.values[layer_of(slices, layout, slot, below)]
+        place = kept - slices.start[layout.slot_rule[slot]]
+        if 0 <= place < len(scores) and keep + chart.base[child] + scores[place] >= if_cut:
+            return keep + chart.base[child] + scores[place], kept, below
+    return if_cut, NONE, below
+
+
+@kernel
+def most_gainful(forest: Forest, item_gain: Floats, edge_gain: Floats) -> Ints:
+    """The tree with the largest total gain. A label that a unary chain repeats is one constituent,
+    so an edge that would repeat it gains nothing."""
+    edges = forest.edges
+    choice, total = np.full(len(forest.items), NONE, np.int32), np.zeros(len(forest.items))
+    for item in range(len(forest.items)):
+        for edge in range(forest.edge_start[item], forest.edge_start[item + 1]):
+            gain, link = item_gain[item], edge
+            while link != NONE and edges[link, RIGHT] == NONE:
+                if forest.items[edges[link, LEFT], SYMBOL] == forest.items[item, SYMBOL]:
+                    gain = min(gain, 0.0)
+                link = choice[edges[link, LEFT]]
+            gain += edge_gain[edge] + total[edges[edge, LEFT]]
+            if edges[edge, RIGHT] != NONE:
+                gain += total[edges[edge, RIGHT]]
+            if choice[item] == NONE or gain > total[item]:
+                choice[item], total[item] = edge, gain
+    return choice
+
+
+@kernel
+def chosen_items(forest: Forest, choice: Ints) -> Ints:
+    """A row of item, symbol and arity for each node of a tree, parents first and left to right."""
+    rows, pending = np.empty((len(choice), 3), np.int32), np.empty(len(choice), np.int32)
+    pending[0], n_pending, n_rows = len(choice) - 1, 1, 0
+    while n_pending:
+        n_pending -= 1
+        item, arity = pending[n_pending], 0
+        if choice[item] != NONE:
+            for side in (RIGHT, LEFT):
+                if forest.edges[choice[item], side] != NONE:
+                    pending[n_pending + arity] = forest.edges[choice[item], side]
+                    arity += 1
+        rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = item, forest.items[item, SYMBOL], arity
+        n_pending, n_rows = n_pending + arity, n_rows + 1
+    return rows[:n_rows]

@@ -1,0 +1,26 @@
+"""Scratch arrays that each thread reuses: fresh memory costs more than the sweeps that fill it."""
+
+from __future__ import annotations
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+# Larger arrays serve one long input, and are given back.
+_LARGEST_KEPT = 96 * 2**20
+
+_local = threading.local()
+
+
+def scratch(name: str, dtype: DTypeLike, *shape: int) -> NDArray[Any]:
+    """An uninitialised array, valid until this thread asks for the same name again."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size > _LARGEST_KEPT:
+        return np.empty(shape, dtype)
+    buffer = _local.__dict__.get(name)
+    if buffer is None or len(buffer) < size:
+        buffer = _local.__dict__[name] = np.empty(min(2 * size, _LARGEST_KEPT), np.uint8)
+    return np.ndarray(shape, dtype, buffer)
