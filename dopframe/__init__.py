@@ -39,7 +39,7 @@ from dopframe.protocols import (
     ShortestTrees,
     Space,
 )
-from dopframe.reading import read_corpus, read_inputs
+from dopframe.reading import fetch, read_corpus, read_inputs
 from dopframe.registry import PluginInfo, corpora, plugins, register, unregister
 from dopframe.representation import Lattice, Representation
 from dopframe.sources import Source
@@ -53,7 +53,7 @@ __version__ = "0.1.0"
 __all__ = [  # noqa: RUF022
     # Using models
     "train", "load", "evaluate", "compare", "read_corpus", "read_inputs", "write",
-    "corpora", "plugins", "show_progress",
+    "corpora", "fetch", "plugins", "show_progress",
     "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "Scores", "Cell", "PluginInfo",
     "DopframeError", "InputError", "ModelError", "PluginError", "UsageError",
     # Writing plugins

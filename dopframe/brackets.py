@@ -8,7 +8,7 @@ from sys import intern
 
 from dopframe.errors import InputError
 from dopframe.sources import Source
-from dopframe.tree import Tree
+from dopframe.tree import Tree, split_tokens
 
 MAX_NESTING = 10_000
 
@@ -73,6 +73,7 @@ def _starts_sibling(line: str, opening_line: str) -> bool:
 def _parse(text: str, max_nesting: int) -> list[Tree]:
     """Build the trees of a text. Splitting at "(" takes one step a node, which is what is fast."""
     pieces = text.split("(")
+    split = str.split if text.isascii() else split_tokens
 
     def error(cause: str, piece: int) -> InputError:
         return InputError(cause, line=1 + sum(part.count("\n") for part in pieces[:piece]))
@@ -87,7 +88,7 @@ def _parse(text: str, max_nesting: int) -> list[Tree]:
         stack.append((label, children))
         if len(stack) > max_nesting:
             raise error(f"brackets nest deeper than the limit of {max_nesting}", index)
-        children = list(map(intern, head.split()))
+        children = list(map(intern, split(head)))
         if children:
             label = children.pop(0)  # type: ignore[assignment]
         elif len(stack) == 1:
@@ -105,7 +106,7 @@ def _parse(text: str, max_nesting: int) -> list[Tree]:
             if following and not following.isspace():
                 if not stack:
                     raise error(f"{following.strip()[:40]!r} stands outside the tree", index)
-                children.extend(following.split())
+                children.extend(split(following))
     if stack:
         raise error(f"the tree that starts here lacks {len(stack)} closing bracket(s)", 0)
     return top  # type: ignore[return-value]

@@ -28,10 +28,12 @@ class Example:
 class Corpus:
     """A corpus that users can name, such as "essen:train".
 
-    The description says what the data is and who labelled it; `compare` prints it.
+    The description says what the data is and who labelled it; `compare` prints it. A corpus that
+    must be downloaded has a `fetch`, which takes the folder or URL that the user named, if any.
     """
 
     name: str
     modality: str
     description: str
     load: Callable[[], Iterable[Example]]
+    fetch: Callable[[str | None], None] | None = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -12,7 +12,7 @@ from dopframe.brackets import read_brackets
 from dopframe.errors import InputError, UsageError, unknown
 from dopframe.example import Example
 from dopframe.sources import Source
-from dopframe.tree import Tree, escape
+from dopframe.tree import Tree, escape, split_tokens
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,10 @@ class Modality:
             setattr(chosen, name, value)
         return chosen
 
+    def comparison_corpora(self) -> tuple[str | None, str | None]:
+        """What `compare` trains and tests on by default."""
+        return self.train, self.test
+
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
         """The entries of a file, each with its input and its tree."""
         stem = source.stem
@@ -102,7 +106,7 @@ class Modality:
 
     def to_input(self, value: Any) -> Any:
         """Turn what a caller gave `Model.parse` into an input, or raise InputError."""
-        tokens = value.split() if isinstance(value, str) else value
+        tokens = split_tokens(value) if isinstance(value, str) else value
         if not isinstance(tokens, list | tuple) or not all(isinstance(t, str) for t in tokens):
             raise InputError(f"expected a string or a list of strings, not {value!r:.60}")
         if len(tokens) > self.max_length:
@@ -144,11 +148,16 @@ class Modality:
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
         """Compare two trees of one input under named measures, the headline first.
 
-        `predicted.tree` may be None. Raise InputError if the inputs differ.
+        `predicted.tree` may be None. Raise InputError if the inputs differ. No measures at all
+        leave the pair out of the scores.
         """
         if predicted.tree and gold.tree and predicted.tree.leaves() != gold.tree.leaves():
             raise InputError(f"the tokens differ from those of the gold tree {gold.id}")
         return {"constituent": Match.of(_spans(gold.tree), _spans(predicted.tree))}
+
+    def details(self, pairs: Sequence[tuple[Example, Example]]) -> Mapping[str, Any]:
+        """What `eval` reports besides the measures: numbers, and tables as lists of dicts."""
+        return {}
 
     def __repr__(self) -> str:
         return f"<Modality {self.name}>"

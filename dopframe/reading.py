@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from dopframe.errors import InputError, UsageError
+from dopframe.errors import InputError, UsageError, unknown
 from dopframe.example import Corpus, Example
 from dopframe.modality import Modality
 from dopframe.progress import track
@@ -84,6 +84,19 @@ def read_inputs(
             entry = Example(f"{entry.source}:{entry.line}", None, None, entry.source, entry.line)
         examples.append(replace(entry, tree=None))
     return examples
+
+
+def fetch(name: str, source: str | os.PathLike[str] | None = None) -> None:
+    """Download a corpus with all its splits, from its home or from another folder or URL."""
+    fetchers = {
+        alias: corpus.fetch
+        for corpus in registry().offers("corpus").values()
+        if corpus.fetch
+        for alias in (corpus.name, corpus.name.partition(":")[0])
+    }
+    if name not in fetchers:
+        raise unknown("corpus to fetch", name, {alias.partition(":")[0] for alias in fetchers})
+    fetchers[name](None if source is None else os.fspath(source))
 
 
 def report_bad(error: InputError, skip_bad: bool) -> None:

@@ -8,8 +8,14 @@ from typing import Any, Final, TypeVar
 
 T = TypeVar("T")
 
-_RESERVED = re.compile(r"[()\s]")
+# Only ASCII white space separates: published treebanks have no-break spaces inside tokens.
+_RESERVED = re.compile(r"[()\s]", re.ASCII)
+_TOKEN = re.compile(r"\S+", re.ASCII)
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
+
+
+def split_tokens(text: str) -> list[str]:
+    return _TOKEN.findall(text)
 
 
 def escape(text: str) -> str:

@@ -25,10 +25,18 @@ def command(
 ) -> None:
     """Score predicted trees against gold trees, paired in order."""
     record = dopframe.evaluate(modality, gold, predicted, encoding=encoding, **settings).as_dict()
-    if format == "json":
-        shared.emit([json_line(record)])
-    else:
-        rows = (
-            (name, f"{v:.2f}" if isinstance(v, float) else str(v)) for name, v in record.items()
-        )
-        shared.emit([shared.columns(rows)])
+    shared.emit([json_line(record) if format == "json" else _text(record)])
+
+
+def _text(record: dict[str, Any]) -> str:
+    figures = [(name, _cell(value)) for name, value in record.items() if not isinstance(value, list)]
+    sections = [shared.columns(figures)]
+    for name, table in record.items():
+        if isinstance(table, list) and table:
+            rows = [map(_cell, row.values()) for row in table]
+            sections.append(f"{name}\n{shared.columns([table[0], *rows])}")
+    return "\n".join(sections)
+
+
+def _cell(value: object) -> str:
+    return f"{value:.2f}" if isinstance(value, float) else str(value)

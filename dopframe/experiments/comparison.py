@@ -91,7 +91,7 @@ def compare(
             choose_components(kind.name, options)
 
     def cells(kind: Modality) -> Iterator[Cell]:
-        corpora = [kind.train if train is None else train, kind.test if test is None else test]
+        corpora = _corpora(kind, train, test)
         training, available = (
             read_corpus(kind, corpus, skip_bad=skip_bad, encoding=encoding) for corpus in corpora
         )
@@ -136,10 +136,15 @@ def _modalities(names: Sequence[str], train: Any, test: Any) -> list[Modality]:
     if (train is not None or test is not None) and len(kinds) != 1:
         raise UsageError("name exactly one modality to compare on corpora of your own")
     for kind in kinds:
-        if (train is None and kind.train is None) or (test is None and kind.test is None):
+        if any(corpus is None for corpus in _corpora(kind, train, test)):
             raise UsageError(f"{kind.name} has no default corpora; give --train and --test")
     known = registry().offers("modality").values()
-    return kinds or [kind for kind in known if kind.train and kind.test]
+    return kinds or [kind for kind in known if all(kind.comparison_corpora())]
+
+
+def _corpora(modality: Modality, train: Any, test: Any) -> tuple[Any, Any]:
+    default_train, default_test = modality.comparison_corpora()
+    return default_train if train is None else train, default_test if test is None else test
 
 
 def _sample(examples: list[Example], size: int, seed: int) -> list[Example]:

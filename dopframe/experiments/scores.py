@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dopframe.errors import InputError
@@ -18,7 +18,8 @@ from dopframe.registry import find_modality
 class Scores:
     """Percentages over `n` trees; `exact` is the share of trees without an error.
 
-    `others` holds the modality's further measures, such as "boundary" for melodies.
+    `others` holds the modality's further measures, such as "boundary" for melodies, and `details`
+    its own figures and tables.
     """
 
     precision: float
@@ -26,7 +27,8 @@ class Scores:
     f1: float
     exact: float
     n: int
-    others: Mapping[str, Scores]
+    others: Mapping[str, Scores] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         """The flat object that `--format json` prints."""
@@ -34,7 +36,7 @@ class Scores:
         for measure, scores in self.others.items():
             for name in ("precision", "recall", "f1"):
                 record[f"{measure}_{name}"] = getattr(scores, name)
-        return record
+        return {**record, **self.details}
 
 
 def evaluate(
@@ -55,7 +57,8 @@ def evaluate(
     if len(expected) != len(found) or not expected:
         source = found[0].source if found else None
         raise InputError(f"{len(found)} predicted trees for {len(expected)} gold trees", source)
-    return score_pairs(kind, zip(expected, found, strict=True))
+    pairs = list(zip(expected, found, strict=True))
+    return replace(score_pairs(kind, pairs), details=kind.details(pairs))
 
 
 def score_pairs(modality: Modality, pairs: Iterable[tuple[Example, Example]]) -> Scores:
@@ -66,11 +69,14 @@ def score_pairs(modality: Modality, pairs: Iterable[tuple[Example, Example]]) ->
                 matches[measure].append(match)
         except InputError as error:
             raise locate(error, predicted) from None
+    if not matches:
+        raise InputError("no pair of trees could be scored")
     headline, *others = matches
-    return _pooled(matches[headline], {name: _pooled(matches[name], {}) for name in others})
+    further = {name: _pooled(matches[name]) for name in others}
+    return replace(_pooled(matches[headline]), others=further)
 
 
-def _pooled(matches: Sequence[Match], others: Mapping[str, Scores]) -> Scores:
+def _pooled(matches: Sequence[Match]) -> Scores:
     matched, gold, predicted = map(sum, zip(*matches, strict=True))
 
     def percent(part: int, whole: int) -> float:
@@ -84,5 +90,4 @@ def _pooled(matches: Sequence[Match], others: Mapping[str, Scores]) -> Scores:
         percent(2 * matched, gold + predicted),
         percent(exact, len(matches)),
         len(matches),
-        others,
     )

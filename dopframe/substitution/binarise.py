@@ -27,7 +27,7 @@ class BinaryNodes(NamedTuple):
     symbols: Longs
     #: One row each for the left and right child node; NONE where there is no node to keep.
     children: Longs
-    count: Floats
+    counts: Floats
     #: For each symbol that is not a word, the label that it is or whose children it holds.
     owner: Longs
 

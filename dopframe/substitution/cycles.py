@@ -39,7 +39,7 @@ def find_cycles(rules: Ints, node_rule: Longs, left_child: Longs) -> Cycles:
     cyclic[suspects] = [parent[rule] in reach[child[rule]] for rule in suspects]
 
     run: dict[int, int] = {}
-    for node in np.flatnonzero(cyclic[node_rule]):
+    for node in np.flatnonzero(cyclic[node_rule]).tolist():
         run[node] = run.get(left_child[node], 0) + 1
     longest = max(run.values(), default=0)
     widest = max((sum(one in reach[other] for other in reach[one]) for one in reach), default=0)

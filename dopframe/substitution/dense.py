@@ -186,7 +186,7 @@ def _open_cell(
     above: Singles,
     allowed: Bools,
 ) -> bool:
-    """Pass outside scores down the unary chains into `above`; says whether any symbol is allowed."""
+    """Pass outside scores down the unary chains into `above`; says if any symbol is allowed."""
     mass = np.float32(0)
     for symbol in range(len(inside)):
         mass += inside[symbol] * outside[symbol]

@@ -139,7 +139,7 @@ def _collect(
 
 @kernel
 def lexical_items(forest: Forest) -> Bools:
-    """The items with only words below them, whose edges differ only in the readings that they use."""
+    """The items with only words below them, whose edges differ only in their readings."""
     edges, edge_start = forest.edges, forest.edge_start
     lexical = np.ones(len(forest.items), np.bool_)
     for edge in range(len(edges)):

@@ -39,7 +39,7 @@ class TreeMatcher:
             made: _Items = defaultdict(lambda: len(symbols))
             for left, left_item in lefts.items():
                 for right, right_item in rights.items():
-                    if found := self._rules.get((label, glue, left, right)):  # type: ignore[arg-type]
+                    if found := self._rules.get((label, glue, left, right)):
                         rule, parent = found
                         if made[parent] == len(symbols):
                             symbols.append(parent)

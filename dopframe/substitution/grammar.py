@@ -45,7 +45,7 @@ class Grammar:
 
         example, rule = number_rows(*nodes.symbols)
         self.rules: Ints = np.ascontiguousarray(nodes.symbols[:, example].T, np.int32)
-        self.rule_count: Floats = np.bincount(rule, nodes.count).astype(np.float64)
+        self.rule_count: Floats = np.bincount(rule, nodes.counts).astype(np.float64)
         #: For each node, its number in `fragments`; the goal's and glue lie past those.
         self.source_node = _stable_order(rule)
         self.cycles: Cycles = find_cycles(self.rules, rule, nodes.children[0])

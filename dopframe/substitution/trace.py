@@ -83,7 +83,7 @@ def _best_step(
     child: int,
     layer: int,
 ) -> tuple[float, int, int]:
-    """The better of keeping and cutting a child: its score, the node kept or NONE, and its layer."""
+    """The better of keeping and cutting a child: its score, the node kept or NONE, the layer."""
     keep, cut, below = child_terms(slices, semiring, rule, side, layer)
     kept, if_cut = slices.child[side, node], cut + chart.inside[child]
     for slot in range(layout.slot_start[child], layout.slot_start[child + 1]):

@@ -1,0 +1,32 @@
+"""Syntax for dopframe: Penn-style treebanks, parsed by label substitution.
+
+Everything here is reached through dopframe's own API; the package has no public names.
+"""
+
+from __future__ import annotations
+
+from dopframe import Corpus, Modality, Options, Representation, hookimpl
+from dopframe_syntax.corpora import CORPORA
+from dopframe_syntax.modality import Syntax
+from dopframe_syntax.plain import Plain
+from dopframe_syntax.refined import Refined
+
+__all__: list[str] = []
+
+_REPRESENTATIONS = {"plain": Plain, "refined": Refined}
+
+
+@hookimpl
+def dop_modalities() -> list[Modality]:
+    return [Syntax()]
+
+
+@hookimpl
+def dop_corpora() -> list[Corpus]:
+    return CORPORA
+
+
+@hookimpl
+def dop_representation(modality: str, options: Options) -> Representation | None:
+    known = modality == "syntax" and options.representation in _REPRESENTATIONS
+    return _REPRESENTATIONS[options.representation]() if known else None

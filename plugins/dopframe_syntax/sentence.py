@@ -1,0 +1,45 @@
+"""The input of the syntax modality."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from dopframe import InputError, Tree
+
+
+@dataclass(frozen=True, slots=True)
+class Sentence:
+    """Words as a treebank spells them, and their tags where the user gave those."""
+
+    words: tuple[str, ...]
+    tags: tuple[str, ...] | None = None
+    #: Whether the words came from the tokeniser, so that a model may split them as its corpus does.
+    raw: bool = False
+
+
+def split_tagged(tokens: tuple[str, ...]) -> Sentence:
+    """Read tokens of the form word/TAG; the last slash separates."""
+    parts = [token.rpartition("/") for token in tokens]
+    for token, (word, _, tag) in zip(tokens, parts, strict=True):
+        if not word or not tag:
+            raise InputError(f"with --tags, each token is word/TAG, and {token!r} is not")
+    return Sentence(tuple(part[0] for part in parts), tuple(part[2] for part in parts))
+
+
+def is_preterminal(node: Tree) -> bool:
+    return len(node.children) == 1 and isinstance(node.children[0], str)
+
+
+def tagged_words(tree: Tree) -> list[tuple[str, str]]:
+    """Each word with its tag; a word that has siblings has the tag ""."""
+    found: list[tuple[str, str]] = []
+    _collect(tree, found)
+    return found
+
+
+def _collect(node: Tree, found: list[tuple[str, str]]) -> None:
+    for child in node.children:
+        if isinstance(child, str):
+            found.append((child, node.label if len(node.children) == 1 else ""))
+        else:
+            _collect(child, found)
