@@ -1,0 +1,169 @@
+"""Joining chosen trees into one derivation of the goal, by term substitution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from dopframe_physics.algebra import Substitution, eliminated, substituted
+from dopframe_physics.budget import NUMERICAL_TEST, SCALING_TEST, SYMBOLIC_STEP, Budget
+from dopframe_physics.equation import Equation
+from dopframe_physics.expressions import names_in
+from dopframe_physics.formulas import Array
+from dopframe_physics.goal import Goal, Verdict
+from dopframe_physics.integrals import evaluated
+from dopframe_physics.logic import holds
+from dopframe_physics.proof import Proof
+from dopframe_physics.sampling import Points, linearised
+from dopframe_physics.structure import related
+
+_Forest = Sequence[Proof]
+_State = tuple[str, ...]
+
+
+class Assembler:
+    def __init__(self, goal: Goal, budget: Budget) -> None:
+        self._goal = goal
+        self._budget = budget
+
+    def proofs(self, forest: _Forest) -> Iterator[Proof]:
+        """Derivations that use each tree once, in the order in which a textbook would try them."""
+        for reading in self.readings(forest):
+            if self._goal.keeps_integral:
+                yield from self._concluded(reading[0])
+            elif (closed := self._with_integrals_evaluated(reading)) is not None:
+                point = self._goal.witnesses([tree.equation for tree in closed])[:1]
+                if len(point):
+                    yield from self._joined(closed, point, None, set())
+
+    def readings(self, forest: _Forest) -> Iterator[_Forest]:
+        """The ways to substitute into the integrals, after which the goal still follows."""
+        goal = self._goal
+        if not goal.keeps_integral and not any(tree.equation.integrals for tree in forest):
+            yield forest
+            return
+        for reading in self._resolved(forest, set()):
+            self._budget.charge(2 * NUMERICAL_TEST)
+            equations = [tree.equation for tree in reading]
+            if goal.keeps_integral:
+                if goal.conclusion(equations[0]):
+                    yield reading
+            elif goal.judge(equations) is Verdict.IMPLIED:
+                yield reading
+
+    def _resolved(self, forest: _Forest, seen: set[_State]) -> Iterator[_Forest]:
+        if not _is_new(forest, seen):
+            return
+        keeps = self._goal.keeps_integral
+        varying = [
+            tree.equation.names if keeps and tree.equation.integrals
+            else self._goal.scope.varying(tree.equation)
+            for tree in forest
+        ]  # fmt: skip
+        if len(forest) == 1 if keeps else not any(varying):
+            yield forest
+            return
+        target = next((index for index, names in enumerate(varying) if names), 0)
+        for source, tree in enumerate(forest):
+            if source == target or (tree.equation.integrals and not keeps):
+                continue
+            for name in sorted(varying[target] & related(tree.equation)):
+                self._budget.charge(SYMBOLIC_STEP)
+                if step := eliminated(forest[target].equation, tree.equation, name):
+                    yield from self._resolved(_after(forest, target, source, step), seen)
+
+    def _with_integrals_evaluated(self, forest: _Forest) -> _Forest | None:
+        closed = []
+        for tree in forest:
+            if tree.equation.integrals:
+                self._budget.charge(20 * SYMBOLIC_STEP)
+                if (value := evaluated(tree.equation)) is None:
+                    return None
+                tree = tree.restated(value)
+            closed.append(tree)
+        return closed
+
+    def _concluded(self, tree: Proof) -> Iterator[Proof]:
+        self._budget.charge(SYMBOLIC_STEP)
+        if conclusion := self._goal.conclusion(tree.equation):
+            yield tree.restated(conclusion)
+
+    def _joined(
+        self, forest: _Forest, point: Points, latest: int | None, seen: set[_State]
+    ) -> Iterator[Proof]:
+        """Slopes at one solution show which substitutions keep the goal in reach."""
+        if not _is_new(forest, seen):
+            return
+        if len(forest) == 1:
+            yield from self._concluded(forest[0])
+            return
+        equations = [tree.equation for tree in forest]
+        rows = linearised(equations, point)[1][0]
+        if not self._goal.is_within_reach(rows, point):
+            return
+        for target, source, name in self._moves(equations, latest):
+            self._budget.charge(2 * SCALING_TEST)
+            if name and not self._keeps_goal(rows, target, source, name, point):
+                continue
+            self._budget.charge(SYMBOLIC_STEP)
+            step = _substitution(equations[target], equations[source], name)
+            if step is not None and holds(step.result, point).all():
+                yield from self._joined(_after(forest, target, source, step), point, 0, seen)
+
+    def _keeps_goal(self, rows: Array, target: int, source: int, name: str, point: Points) -> bool:
+        column = point.names.index(name)
+        joined = rows[source, column] * rows[target] - rows[target, column] * rows[source]
+        others = np.delete(rows, [target, source], axis=0)
+        size = np.abs(joined).max()
+        return bool(size > 1e-9) and self._goal.is_within_reach(
+            np.vstack([others, joined / size]), point
+        )
+
+    def _moves(
+        self, equations: Sequence[Equation], latest: int | None
+    ) -> list[tuple[int, int, str]]:
+        """Each target and source with a quantity to eliminate, or "" for a term as it stands.
+
+        Quantities that are gone for good come first; then the work goes on from the latest result,
+        or starts at the goal's subject, and prefers what needs no solving.
+        """
+        goal = self._goal
+        subject = names_in(goal.target.left)
+        ranked = []
+        for target, source in permutations(range(len(equations)), 2):
+            into, put = equations[target], equations[source]
+            shared = sorted(related(into) & related(put))
+            for name in shared + [""] * (bool(shared) and not put.left.is_Symbol):
+                rank = (
+                    not name or name in goal.needed | goal.optional,
+                    sum(name in related(one) for one in equations) if name else len(equations) + 1,
+                    latest not in (None, target, source),
+                    latest is None and not subject & (related(into) | related(put)),
+                    names_in(put.left) != {name} or not put.left.is_Symbol,
+                    source == latest,
+                    len(put.text),
+                )
+                ranked.append((rank, target, source, name))
+        return [move[1:] for move in sorted(ranked)]
+
+
+def _substitution(target: Equation, source: Equation, name: str) -> Substitution | None:
+    if name:
+        return eliminated(target, source, name)
+    result = substituted(target, source)
+    return None if result is None else Substitution(source, result)
+
+
+def _after(forest: _Forest, target: int, source: int, step: Substitution) -> _Forest:
+    """The forest with two trees joined under a new root, which comes first."""
+    joined = Proof(step.result, (forest[target], forest[source].restated(step.solved)))
+    return [joined, *(tree for index, tree in enumerate(forest) if index not in (target, source))]
+
+
+def _is_new(forest: _Forest, seen: set[_State]) -> bool:
+    state = tuple(sorted(tree.equation.text for tree in forest))
+    is_new = state not in seen
+    seen.add(state)
+    return is_new

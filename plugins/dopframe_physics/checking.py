@@ -1,0 +1,121 @@
+"""Checking derivations: those that are read, and those that the search builds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import sympy
+
+from dopframe_physics.algebra import eliminated, substituted
+from dopframe_physics.equation import CONST, Equation
+from dopframe_physics.expressions import names_in
+from dopframe_physics.integrals import Scope
+from dopframe_physics.logic import follows, spans
+from dopframe_physics.proof import Proof
+from dopframe_physics.sampling import linearised, solutions
+from dopframe_physics.structure import related
+
+
+def first_flaw(proof: Proof, scope: Scope) -> tuple[Proof, str] | None:
+    """The first step that does not follow, and why."""
+    for node in proof.nodes():
+        if flaw := _step_flaw(node.equation, [one.equation for one in node.premises], scope):
+            return node, flaw
+    if joint_flaw(proof, (), scope.constants) is None:
+        return None
+    flaws = ((node, joint_flaw(node, (), scope.constants)) for node in proof.nodes())
+    return next((node, flaw) for node, flaw in flaws if flaw)
+
+
+def _step_flaw(claim: Equation, premises: Sequence[Equation], scope: Scope) -> str | None:
+    if CONST in claim.names:
+        return f"uses {CONST}, which can stand only in a goal"
+    if not related(claim) and claim.difference == 0:
+        return "says nothing: its two sides are the same"
+    if not premises:
+        if len(solutions([scope.general(claim)])):
+            return None
+        return "cannot hold, as every quantity is positive; write magnitudes, and leave out zeros"
+    readings = list(_readings(premises))
+    if any(follows(scope.general(claim), list(map(scope.general, one))) for one in readings):
+        return None
+    for reading in readings:
+        varying = {name for premise in reading for name in scope.varying(premise)}
+        if varying and follows(claim, reading):
+            return _too_early(varying)
+    if len(premises) == 2 and not len(solutions(premises)):
+        return f"rests on a contradiction between {premises[0]} and {premises[1]}"
+    return f"does not follow from {' and '.join(map(str, premises))}"
+
+
+def _readings(premises: Sequence[Equation]) -> Iterator[Sequence[Equation]]:
+    """The premises as they stand, and each way of putting one into the other's integral."""
+    yield premises
+    for target, source in (premises, premises[::-1]) if len(premises) == 2 else ():
+        if target.integrals and not source.integrals:
+            if literal := substituted(target, source):
+                yield [literal]
+            for name in sorted(target.names & related(source)):
+                if step := eliminated(target, source, name):
+                    yield [step.result]
+
+
+def assumptions(proof: Proof) -> list[Equation]:
+    """What must hold at one point: the leaves, with integrals standing in by their values."""
+    return [
+        node.equation
+        for node in proof.nodes()
+        if not node.equation.integrals and (not node.premises or _evaluates(node))
+    ]
+
+
+def _evaluates(node: Proof) -> bool:
+    return not node.equation.integrals and any(one.equation.integrals for one in node.premises)
+
+
+def joint_flaw(proof: Proof, given: Sequence[Equation], constants: frozenset[str]) -> str | None:
+    """What is wrong with steps that each follow, once all that they rest on holds together."""
+    system = [*assumptions(proof), *(one for one in given if not one.integrals)]
+    if not len(solutions(system)):
+        return "rests on laws and conditions that contradict each other, or on a division by zero"
+    for node in proof.nodes():
+        claim = node.equation
+        if node.premises and not claim.integrals and not follows(claim, system, exactly=False):
+            return f"rests on a division by zero or a dropped sign in {claim}"
+    return _integration_flaw(proof, given, constants)
+
+
+def _integration_flaw(
+    proof: Proof, given: Sequence[Equation], constants: frozenset[str]
+) -> str | None:
+    """The laws under an integral must hold over its whole range, and not just at one point."""
+    evaluations = [node for node in proof.nodes() if _evaluates(node)]
+    if not evaluations:
+        return None
+    scope = Scope.of_derivation(proof, given, constants, ())
+    beneath = (leaf for node in evaluations for leaf in node.leaves())
+    laws = [law for law in (*beneath, *given) if not law.integrals]
+    for node in evaluations:
+        for premise in node.premises:
+            if early := scope.varying(premise.equation) & node.equation.names:
+                return _too_early(early)
+            for integral in premise.equation.integrals:
+                variable = integral.variables[0].name
+                fixed = constants | node.equation.names | names_in(sympy.Tuple(*integral.limits))
+                if _is_determined(variable, fixed - {variable}, laws):
+                    return f"integrates over {variable}, which its laws and conditions hold fixed"
+    return None
+
+
+def _too_early(varying: Iterable[str]) -> str:
+    return f"evaluates an integral too early: first substitute for {', '.join(sorted(varying))}"
+
+
+def _is_determined(name: str, fixed: frozenset[str], laws: Sequence[Equation]) -> bool:
+    point = solutions(laws)[:1]
+    if name not in point.names or not len(point):
+        return False
+    axes = dict(zip(point.names, np.eye(len(point.names)), strict=True))
+    held = [axis for other, axis in axes.items() if other in fixed]
+    return spans(np.vstack([*linearised(laws, point)[1], *held]), axes[name][None])

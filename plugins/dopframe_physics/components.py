@@ -1,0 +1,58 @@
+"""The representation and the combination operation of physics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dopframe import Example, Fragments, InputError, Parser, Representation, Tree, Weights
+
+
+class EquationTrees(Representation):
+    """Derivation trees as written, with one spelling for each equation."""
+
+    def __init__(self) -> None:
+        self._constants: frozenset[str] = frozenset()
+        self._spellings: dict[Any, str] = {}
+
+    def fit(self, examples: Sequence[Example]) -> None:
+        from dopframe_physics.equation import equation
+
+        for example in examples:
+            self._constants |= getattr(example.input, "constants", frozenset())
+            for node in example.tree.subtrees() if example.tree else ():
+                self._spellings.setdefault(equation(node.label).sides, node.label)
+
+    def encode(self, example: Example) -> Tree:
+        from dopframe_physics.equation import equation
+        from dopframe_physics.proof import LAW
+
+        def respelt(node: Tree, parts: list[Tree | str]) -> Tree:
+            label = self._spellings.get(equation(node.label).sides, node.label)
+            # What was given to an exemplar is one of its conditions.
+            return Tree(label, [LAW if isinstance(part, str) else part for part in parts])
+
+        if example.tree is None:
+            raise InputError(f"{example.id!r} has a goal but no steps")
+        return example.tree.fold(respelt)
+
+    def query(self, input: Any) -> Any:
+        return replace(input, constants=input.constants | self._constants)
+
+    def state(self) -> Mapping[str, Any]:
+        return {"constants": sorted(self._constants)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._constants = frozenset(map(str, state["constants"]))
+
+
+class TermSubstitution:
+    """One tree's root is substituted into another's, under a new root."""
+
+    def build(
+        self, fragments: Fragments, weights: Weights, representation: Representation
+    ) -> Parser:
+        from dopframe_physics.parser import Solver
+
+        return Solver(fragments, weights)

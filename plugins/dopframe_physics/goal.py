@@ -1,0 +1,134 @@
+"""What it takes to reach a goal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from dopframe_physics.algebra import isolations, solved_forms, tidied
+from dopframe_physics.equation import CONST, Equation
+from dopframe_physics.expressions import Expr, names_in, quantity
+from dopframe_physics.formulas import Array
+from dopframe_physics.integrals import Scope, evaluated
+from dopframe_physics.logic import equivalent, essential, holds, spans, trial_points
+from dopframe_physics.sampling import Points, imbalance, linearised, solutions, with_slopes
+from dopframe_physics.structure import polynomial, related
+
+_SCREENING_POINTS = 12
+
+
+class Verdict(Enum):
+    """What a set of equations says of the goal."""
+
+    IMPLIED = auto()
+    OPEN = auto()
+    #: No further equation can make the goal follow.
+    REFUTED = auto()
+
+
+class Goal:
+    """An equation to derive. `target` is the form in which the search meets it."""
+
+    def __init__(self, equation: Equation, scope: Scope) -> None:
+        self.equation = equation
+        self.scope = scope
+        #: An integral that cannot be evaluated has to be reached as it stands.
+        self.keeps_integral = bool(scope.varying(equation))
+        closed = evaluated(equation) if equation.integrals and not self.keeps_integral else None
+        self.keeps_integral |= bool(equation.integrals) and closed is None
+        self.target = closed or equation
+        #: The quantities that a root must relate, and those that it is free to.
+        self.needed = essential(self.target)
+        self.optional: frozenset[str] = frozenset()
+
+    @staticmethod
+    def of(equation: Equation, scope: Scope) -> Goal:
+        return (ConstantGoal if CONST in equation.names else Goal)(equation, scope)
+
+    @cached_property
+    def points(self) -> Points:
+        """Solutions of the goal itself."""
+        return solutions([self.target])
+
+    def slopes(self, points: Points) -> Array:
+        """At each point, the direction across the goal's solutions."""
+        return imbalance(self.target, points)[1]
+
+    def is_within_reach(self, rows: Array, point: Points) -> bool:
+        """Whether equations with these slopes at a point fix what the goal fixes."""
+        columns = [name not in self.optional for name in point.names]
+        return spans(rows[:, columns], self.slopes(point)[:, columns])
+
+    def witnesses(self, equations: Sequence[Equation]) -> Points:
+        return trial_points(equations, [self.target], _SCREENING_POINTS)
+
+    def judge(self, equations: Sequence[Equation]) -> Verdict:
+        """A quick numerical opinion, which errs towards IMPLIED."""
+        points = self.witnesses(equations)
+        if not len(points):
+            return Verdict.REFUTED
+        if 4 * holds(self.target, points).sum() >= 3 * len(points):
+            return Verdict.IMPLIED
+        return Verdict.REFUTED if self._is_decided(equations, points) else Verdict.OPEN
+
+    def _is_decided(self, equations: Sequence[Equation], points: Points) -> bool:
+        is_false = ~holds(self.target, points)
+        return bool(is_false.all()) and self._is_fixed(equations, points[:1])
+
+    def _is_fixed(self, equations: Sequence[Equation], point: Points) -> bool:
+        return self.is_within_reach(linearised(equations, point)[1][0], point)
+
+    def conclusion(self, root: Equation) -> Equation | None:
+        """The last step of a derivation with this root, if the root is equivalent to the goal."""
+        general = self.scope.general
+        return self.equation if equivalent(general(root), general(self.target)) else None
+
+
+class ConstantGoal(Goal):
+    """A goal with `const`: what that stands for must depend on the constants alone."""
+
+    def __init__(self, equation: Equation, scope: Scope) -> None:
+        super().__init__(equation, scope)
+        named = self.needed - {CONST}
+        self.needed = named - scope.constants or named
+        self.optional = (scope.constants - self.needed) | {CONST}
+        unknown = quantity(CONST)
+        stages = isolations(self.target.difference, sympy.S.Zero, unknown)
+        self.value: Expr = next((right for left, right in stages if left == unknown), sympy.nan)
+
+    def slopes(self, points: Points) -> Array:
+        with np.errstate(all="ignore"):
+            slopes = with_slopes([self.value], names_in(self.value), points)[1][0]
+            scaled: Array = slopes / np.abs(slopes).max(axis=1, keepdims=True)
+        return scaled
+
+    def judge(self, equations: Sequence[Equation]) -> Verdict:
+        points = self.witnesses(equations)
+        if not len(points):
+            return Verdict.REFUTED
+        return Verdict.IMPLIED if self._is_fixed(equations, points[:1]) else Verdict.OPEN
+
+    def conclusion(self, root: Equation) -> Equation | None:
+        if not self.needed <= essential(root) <= self.needed | self.optional:
+            return None
+        if root.integrals or not polynomial(root).free_symbols:
+            return None
+        for name in sorted(self.needed & related(root)):
+            for solved in solved_forms(root, name):
+                for value in self._values(self.value.subs(solved.left, solved.right)):
+                    concrete = self.target.replaced({quantity(CONST): value})
+                    if concrete and equivalent(root, concrete):
+                        return concrete
+        return None
+
+    def _values(self, value: Expr) -> list[Expr]:
+        """The value with other quantities set to numbers, which is safe if it is constant."""
+        value = tidied(value)
+        others = sorted(names_in(value) - self.optional)
+        numbers = [range(1, len(others) + 1), range(len(others) + 1, 1, -1)]
+        settings = [zip(map(quantity, others), chosen, strict=True) for chosen in numbers]
+        return list(dict.fromkeys(tidied(value.subs(list(setting))) for setting in settings))

@@ -1,0 +1,146 @@
+"""When an integral may be evaluated, and evaluating it."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy
+
+from dopframe_physics.algebra import tidied
+from dopframe_physics.equation import CACHED, Equation, from_sides
+from dopframe_physics.expressions import Expr, names_in, quantity
+from dopframe_physics.logic import follows
+from dopframe_physics.proof import Proof
+from dopframe_physics.structure import coefficients, multiplied_out, related
+
+#: sympy's integrator need not return, so it is stopped after this many function calls.
+MAX_CALLS = 3_000_000
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The equations that decide which quantities may vary under an integral.
+
+    A law defines the one quantity on its left. Any equation that ties a single quantity to the
+    integral's variable defines that too, however it is written.
+    """
+
+    constants: frozenset[str]
+    laws: frozenset[Equation]
+    others: frozenset[Equation] = frozenset()
+
+    def varying(self, equation: Equation) -> frozenset[str]:
+        """The quantities that must be substituted before the equation's integrals are evaluated."""
+        return frozenset(name for one in equation.integrals for name in self._varying(one))
+
+    def general(self, equation: Equation) -> Equation:
+        """The equation with each varying quantity an arbitrary function of the variable.
+
+        What holds of this numerically holds whatever those quantities turn out to be.
+        """
+        replacements = {}
+        for integral in equation.integrals:
+            variable = integral.variables[0]
+            profiles = {
+                quantity(name): quantity(name) * (1 + variable / (variable + quantity(f"{name}__")))
+                for name in self._varying(integral)
+            }
+            integrand = integral.function.xreplace(profiles)
+            replacements[integral] = sympy.Integral(integrand, *integral.limits)
+        return (replacements and equation.replaced(replacements)) or equation
+
+    def _varying(self, integral: Expr) -> frozenset[str]:
+        fixed = self.constants | names_in(sympy.Tuple(*integral.limits[0]))
+        variable = integral.variables[0].name
+        defined = set(self._defined)
+        for one in self.laws | self.others:
+            if variable in one.names and not one.integrals:
+                defined |= _defined_by(one)
+                if variable in related(one) and len(loose := related(one) - fixed) == 1:
+                    defined |= loose
+        return (names_in(integral.function) & defined) - fixed
+
+    @cached_property
+    def _defined(self) -> frozenset[str]:
+        return frozenset(name for law in self.laws for name in _defined_by(law))
+
+    @staticmethod
+    def of_derivation(
+        proof: Proof,
+        given: Iterable[Equation],
+        constants: frozenset[str],
+        others: Iterable[Equation],
+    ) -> Scope:
+        """Once all the laws are known, only those that lead to an integral's variable count."""
+        equations = [node.equation for node in proof.nodes()]
+        moving = {integral.variables[0].name for one in equations for integral in one.integrals}
+        laws = {law for law in (*proof.leaves(), *given) if not law.integrals}
+        reaching: set[Equation] = set()
+        while found := {law for law in laws - reaching if moving & law.names}:
+            reaching |= found
+            moving |= {name for law in found for name in _defined_by(law)} - constants
+        return Scope(constants, frozenset(reaching), frozenset(others))
+
+
+def _defined_by(equation: Equation) -> frozenset[str]:
+    left = names_in(equation.left)
+    if len(left) == 1:
+        return left
+    return names_in(equation.right) if equation.right.is_Symbol else frozenset()
+
+
+@lru_cache(CACHED)
+def evaluated(equation: Equation) -> Equation | None:
+    """The equation with its integrals in closed form, if quadrature confirms one."""
+    values = {}
+    for integral in equation.integrals:
+        variable, lower, upper = integral.limits[0]
+        antiderivative = _antiderivative(integral.function, variable)
+        if antiderivative is None:
+            return None
+        ends = antiderivative.subs(variable, upper) - antiderivative.subs(variable, lower)
+        values[integral] = tidied(multiplied_out(ends))
+    result = from_sides(*(side.xreplace(values) for side in equation.sides))
+    return result if result and not result.integrals and follows(result, [equation]) else None
+
+
+def _antiderivative(integrand: Expr, variable: Expr) -> Expr | None:
+    total = sympy.S.Zero
+    for term, coefficient in coefficients(multiplied_out(integrand), variable).items():
+        base, exponent = term.as_base_exp() if term != 1 else (variable, sympy.S.Zero)
+        if base == variable and exponent.is_number and exponent != -1:
+            part = variable ** (exponent + 1) / (exponent + 1)
+        elif (part := _integrate(term, variable)) is None:
+            return None
+        total += coefficient * part
+    return total
+
+
+class _TooLong(BaseException):
+    """Not an Exception, which sympy would catch."""
+
+
+def _integrate(term: Expr, variable: Expr) -> Expr | None:
+    calls = 0
+
+    def count(*_: Any) -> None:
+        nonlocal calls
+        calls += 1
+        if calls > MAX_CALLS:
+            raise _TooLong
+
+    previous = sys.gettrace()
+    sys.settrace(count)
+    try:
+        result = sympy.integrate(term, variable, manual=True)
+    except (_TooLong, RecursionError, NotImplementedError, sympy.PolynomialError):
+        return None
+    finally:
+        sys.settrace(previous)
+    # The first piece is the general case, such as that of an exponent other than -1.
+    result = result.replace(sympy.Piecewise, lambda *pieces: pieces[0][0])
+    return None if result.has(sympy.Integral) else result

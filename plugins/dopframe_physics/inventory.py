@@ -1,0 +1,131 @@
+"""The trees that the corpus's fragments make among themselves, ready for term substitution."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+from math import inf
+from typing import Any
+
+from dopframe_physics.equation import Equation
+from dopframe_physics.grammar import Grammar, Piece
+from dopframe_physics.proof import Proof
+from dopframe_physics.structure import related
+
+#: How many trees of one relation are made by completing open nodes from other exemplars.
+MAX_RECOMBINED = 64
+
+
+class Inventory:
+    """Every subtree of the corpus, and the same with open nodes completed in other ways.
+
+    `given` holds a problem's equations that the corpus knows too, by relation. `incomplete` are
+    the relations that have more trees than are listed.
+    """
+
+    def __init__(self, grammar: Grammar, given: Mapping[int, Equation]) -> None:
+        self._grammar = grammar
+        self._given = given
+        self._made: dict[tuple[Any, ...], Piece] = {}
+        self.pieces: dict[int, list[Piece]] = defaultdict(list)
+        self.incomplete: set[int] = set()
+        for relation in given:
+            self._add(relation, ())
+        subtrees: list[Piece] = []
+        rules = {}
+        for node, children in enumerate(grammar.children):
+            if grammar.restates(node):
+                subtrees.append(subtrees[children[0]])
+                continue
+            relation = grammar.relation[node]
+            subtrees.append(self._add(relation, tuple(subtrees[child] for child in children)))
+            if children:
+                rules[relation, *(grammar.relation[child] for child in children)] = True
+        self._recombine(list(rules))
+
+    def _add(self, relation: int, premises: tuple[Piece, ...]) -> Piece:
+        key = (relation, *sorted(premise.key for premise in premises))
+        if key not in self._made:
+            given = None if premises else self._given.get(relation)
+            piece = self._made[key] = self._grammar.piece(relation, premises, given)
+            if piece.sites or given is not None:
+                self.pieces[relation].append(piece)
+        return self._made[key]
+
+    def _recombine(self, rules: list[tuple[int, ...]]) -> None:
+        room = {rule[0]: len(self.pieces[rule[0]]) + MAX_RECOMBINED for rule in rules}
+        progress = None
+        while progress != (progress := (len(self._made), len(self.incomplete))):
+            for relation, *below in rules:
+                if self.incomplete.intersection(below):
+                    self.incomplete.add(relation)
+                # A tree that holds its own conclusion is a detour, and there is no end to those.
+                choices = [
+                    [piece for piece in self.pieces[one] if relation not in piece.relations]
+                    for one in below
+                ]
+                for premises in product(*choices):
+                    if len(self.pieces[relation]) >= room[relation]:
+                        self.incomplete.add(relation)
+                        break
+                    self._add(relation, premises)
+
+
+def shortest_proof(grammar: Grammar, piece: Piece) -> Proof:
+    """A piece written out in equations, from the fewest fragments."""
+    if piece.given is not None:
+        return Proof(piece.given, role="root")
+    nodes = grammar.nodes[piece.relation]
+    forms = [
+        _from_fragment(grammar, piece, node, grammar.depth, None)
+        for node in nodes
+        if piece.inside[node, grammar.depth].size + 1 == piece.size
+    ]
+    if forms:
+        plainest = min(forms, key=lambda one: len(one.equation.names - related(one.equation)))
+        return replace(plainest, forms=tuple(forms))
+    # Its fragments are too small to compete with term substitution, which makes the same step.
+    node, pairs = next(
+        (node, pairs)
+        for node in nodes
+        if not grammar.restates(node)
+        for pairs in grammar.alignments(piece, node)
+    )
+    premises = tuple(
+        shortest_proof(grammar, below).restated(grammar.equations[grammar.label[child]])
+        for child, below in pairs
+    )
+    return Proof(grammar.equations[grammar.label[node]], premises)
+
+
+def _from_fragment(
+    grammar: Grammar, piece: Piece, node: int, depth: int, origin: str | None
+) -> Proof:
+    """Follow the cheapest choices down from a corpus node; without an origin it is a root."""
+    source = grammar.origin(node) if origin is None else origin
+
+    def size(pair: tuple[int, Piece]) -> float:
+        return min(value.size for value in grammar.continuations(pair[1], pair[0], depth))
+
+    premises = []
+    for child, below in min(grammar.alignments(piece, node), key=lambda one: sum(map(size, one))):
+        cut, kept = grammar.continuations(below, child, depth)
+        if kept.size <= cut.size:
+            premises.append(_from_fragment(grammar, below, child, max(depth - 1, 0), source))
+        else:
+            premises.append(_filling(grammar, below, grammar.label[child]))
+    conclusion = grammar.equations[grammar.label[node]]
+    return Proof(conclusion, tuple(premises), "root" if origin is None else "inside", source)
+
+
+def _filling(grammar: Grammar, piece: Piece, label: int) -> Proof:
+    if piece.given is not None and piece.given.sides == grammar.equations[label].sides:
+        return Proof(piece.given, role="root")
+
+    def size(node: int) -> float:
+        return piece.inside[node, grammar.depth].size if grammar.label[node] == label else inf
+
+    node = min(grammar.nodes[piece.relation], key=size)
+    return _from_fragment(grammar, piece, node, grammar.depth, None)

@@ -1,0 +1,104 @@
+"""Whether equations follow from others, judged at random solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import sympy
+
+from dopframe_physics.equation import CACHED, Equation
+from dopframe_physics.formulas import Array, formula
+from dopframe_physics.sampling import Points, imbalance, precise_imbalance, refined, solutions
+from dopframe_physics.structure import related
+
+#: How far from zero a residual in floating point may lie, quadrature included.
+ROUGH = 1e-6
+_EXACT = 1e-50
+_PRINCIPAL = {
+    sympy.sin: (-np.pi / 2, np.pi / 2),
+    sympy.tan: (-np.pi / 2, np.pi / 2),
+    sympy.cos: (0, np.pi),
+}
+
+
+@lru_cache(CACHED)
+def has_inverse(equation: Equation) -> bool:
+    return bool(equation.difference.has(sympy.asin, sympy.acos, sympy.atan))
+
+
+def trial_points(
+    premises: Sequence[Equation], claims: Sequence[Equation], count: int = 32
+) -> Points:
+    """Solutions of the premises at which to try the claims.
+
+    A claim with an inverse function speaks of principal values, so other angles are left out.
+    """
+    points = solutions(premises, count).covering(name for one in claims for name in one.names)
+    if not any(map(has_inverse, claims)):
+        return points
+    principal = np.ones(len(points), bool)
+    for premise in premises:
+        for call in premise.difference.atoms(*_PRINCIPAL):
+            if not premise.integrals:
+                low, high = _PRINCIPAL[call.func]
+                with np.errstate(all="ignore"):
+                    angle = formula(call.args[0])(points.values())
+                principal &= (low <= angle) & (angle <= high)
+    return points[principal] if principal.any() else points
+
+
+def holds(claim: Equation, points: Points) -> Array:
+    return np.abs(imbalance(claim, points)[0]) < ROUGH
+
+
+def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True) -> bool:
+    """Whether the premises have solutions, and the claim holds at them all.
+
+    `exactly` goes on to check one of them to 50 digits, which no rounded factor survives.
+    """
+    points = trial_points(premises, [claim])
+    if not len(points):
+        return False
+    doubtful = np.flatnonzero(~holds(claim, points))
+    if claim.integrals or any(premise.integrals for premise in premises):
+        return not len(doubtful)
+    # A few failures may be rounding errors, which more digits tell apart from another branch.
+    if 4 * len(doubtful) > len(points):
+        return False
+    return all(
+        _holds_exactly(claim, premises, points[[row]]) for row in [*doubtful, *[0] * exactly]
+    )
+
+
+def _holds_exactly(claim: Equation, premises: Sequence[Equation], point: Points) -> bool:
+    try:
+        values = refined(premises, point)
+        return values is not None and abs(precise_imbalance(claim, values)) < _EXACT
+    except ArithmeticError:
+        return False
+
+
+@lru_cache(CACHED)
+def equivalent(one: Equation, other: Equation) -> bool:
+    """Whether two equations have the same positive solutions."""
+    return one.sides == other.sides or (follows(one, [other], False) and follows(other, [one]))
+
+
+@lru_cache(CACHED)
+def essential(equation: Equation) -> frozenset[str]:
+    """The quantities that an equation truly relates; equal for equivalent equations."""
+    points = solutions([equation])
+    slopes = np.abs(imbalance(equation, points)[1]).max(axis=0, initial=0)
+    moving = {name for name, slope in zip(points.names, slopes, strict=True) if slope > 1e-12}
+    return related(equation) & moving or related(equation)
+
+
+def spans(rows: Array, targets: Array) -> bool:
+    """Whether each row of `targets` is a combination of `rows`."""
+    if not (np.isfinite(rows).all() and np.isfinite(targets).all()):
+        return False
+    weights = np.linalg.lstsq(rows.T, targets.T, rcond=1e-9)[0]
+    error = np.abs(rows.T @ weights - targets.T).max(initial=0)
+    return bool(error <= ROUGH * np.abs(targets).max(initial=0))

@@ -1,0 +1,60 @@
+"""Comparing a derivation with a gold tree (section 8 of Bod's chapter)."""
+
+from __future__ import annotations
+
+from dopframe import Example, InputError, Match
+from dopframe_physics.equation import Equation
+from dopframe_physics.goal import Goal
+from dopframe_physics.integrals import Scope
+from dopframe_physics.logic import equivalent, essential
+from dopframe_physics.proof import Proof
+
+_Constituent = tuple[int, frozenset[int]]
+
+
+def match(gold: Example, predicted: Example) -> dict[str, Match]:
+    """A constituent is an equation, up to equivalence, with the set of its leaves.
+
+    So a mathematical step adds none. Nor does a lone law count, unless it is the whole tree.
+    """
+    if gold.tree is None:
+        raise InputError(f"the gold entry {gold.id!r} has no steps to compare with")
+    expected = Proof.from_tree(gold.tree)
+    found = Proof.from_tree(predicted.tree) if predicted.tree else None
+    laws = found.leaves() if found else []
+    own = (node.equation for node in expected.nodes())
+    scope = Scope.of_derivation(expected, laws, gold.input.constants, own)
+    _check_goals(gold, predicted, expected, scope)
+    classes: list[Equation] = []
+
+    def number(one: Equation) -> int:
+        general = scope.general(one)
+        for index, other in enumerate(classes):
+            if essential(other) == essential(general) and equivalent(other, general):
+                return index
+        classes.append(general)
+        return len(classes) - 1
+
+    def units(proof: Proof | None) -> tuple[set[_Constituent], frozenset[int]]:
+        if proof is None:
+            return set(), frozenset()
+        nodes = [node for node in proof.nodes() if len(node.leaves()) > 1] or [proof]
+        pairs = [(number(node.equation), frozenset(map(number, node.leaves()))) for node in nodes]
+        return set(pairs), pairs[-1][1]
+
+    (constituents, leaves), (found_constituents, found_leaves) = units(expected), units(found)
+    return {
+        "constituent": Match.of(constituents, found_constituents),
+        "leaf": Match.of(leaves, found_leaves),
+    }
+
+
+def _check_goals(gold: Example, predicted: Example, proof: Proof, scope: Scope) -> None:
+    if not predicted.input:
+        return
+    goal, other = gold.input.goal, predicted.input.goal
+    # Brackets keep a root and no goal, so either goal may be the one with `const`.
+    if goal.sides != other.sides and not (
+        Goal.of(goal, scope).conclusion(other) or Goal.of(other, scope).conclusion(proof.equation)
+    ):
+        raise InputError(f"the goal {other} differs from {goal}, that of the gold tree {gold.id!r}")
