@@ -34,9 +34,6 @@ def decode(data: bytes, name: str, encoding: str | None, legacy: str) -> str:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = f"byte 0x{data[error.start]:02x} is not {encoding}; name the right --encoding"
         raise InputError(cause, name, line) from None
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError("this is not a text file: it holds a NUL byte", name, line)
     # Files joined with `cat` carry marks in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -50,7 +47,10 @@ def _unmarked_encoding(data: bytes, name: str, legacy: str) -> str:
     even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), len(data[:_SAMPLE]) // 20):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if data.isascii() or b"\0" in data:
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError("this is not a text file: it holds a NUL byte", name, line)
+    if data.isascii():
         return "utf-8"
     lenient = data.decode("utf-8", "replace")
     damaged = lenient.count("\ufffd") - data.count("\ufffd".encode())

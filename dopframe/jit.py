@@ -23,8 +23,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("dopframe")
 
 
-# Sums may be reordered, and so vectorised; infinities keep their meaning.
-_FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+#: Sums may be reordered, and so vectorised; infinities keep their meaning.
+FAST_MATH = {"reassoc", "contract", "nsz"}
+_FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": FAST_MATH}
 
 
 def kernel(function: F) -> F:

@@ -88,6 +88,10 @@ class Tree:
         result: T = results[0]
         return result
 
+    def to(self, make: Callable[[str, list[Any]], T]) -> T:
+        """Convert to another class that is made from a label and children, such as `nltk.Tree`."""
+        return self.fold(lambda node, children: make(node.label, children))
+
     def with_leaves(self, words: Iterable[str]) -> Tree:
         """The same structure over other words, of which there must be as many."""
         supply = list(words)

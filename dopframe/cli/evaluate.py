@@ -29,7 +29,9 @@ def command(
 
 
 def _text(record: dict[str, Any]) -> str:
-    figures = [(name, _cell(value)) for name, value in record.items() if not isinstance(value, list)]
+    figures = [
+        (name, _cell(value)) for name, value in record.items() if not isinstance(value, list)
+    ]
     sections = [shared.columns(figures)]
     for name, table in record.items():
         if isinstance(table, list) and table:

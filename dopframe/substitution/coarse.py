@@ -10,10 +10,10 @@ import numpy as np
 from dopframe.arrays import Floats, Indices, Ints, Singles
 from dopframe.substitution.binarise import NONE, number_rows
 from dopframe.substitution.grammar import Grammar, group_starts
+from dopframe.substitution.simd import LANES
 
 # Past this a dense pass costs more than it saves.
 _MOST_SYMBOLS = 320
-_VECTOR = 8
 
 
 class CoarseGrammar(NamedTuple):
@@ -94,7 +94,7 @@ def _projection(grammar: Grammar, coarse_label: Callable[[str], str]) -> tuple[I
     wide[parent[grammar.rules[:, 2] != NONE]] = True
     while len(reached := parent[wide[left] & ~wide[parent]]):
         wide[reached] = True
-    n_wide, n_narrow = (-(-int(kind.sum()) // _VECTOR) * _VECTOR for kind in (wide, ~wide))
+    n_wide, n_narrow = (-(-int(kind.sum()) // LANES) * LANES for kind in (wide, ~wide))
     number = np.where(wide, np.cumsum(wide), n_wide + np.cumsum(~wide)) - 1
     return number[dense].astype(np.int32), n_wide, n_wide + n_narrow
 

@@ -13,6 +13,7 @@ from dopframe.arrays import Bools, Floats, Singles
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution.coarse import CoarseGrammar
 from dopframe.substitution.lattice import Readings
+from dopframe.substitution.simd import add_scaled_row, dot_rows
 from dopframe.substitution.workspace import scratch
 
 # Relative scores below this are dropped, which also keeps products clear of slow denormals.
@@ -68,8 +69,7 @@ def _inside(grammar: CoarseGrammar, readings: Readings, inside: Singles, scale: 
                         score = factor * inside[left, symbol]
                         if score > _NEGLIGIBLE:
                             touched[symbol] = True
-                            for other in range(width):
-                                pairs[symbol, other] += score * inside[right, other]
+                            add_scaled_row(pairs, symbol, score, inside, right, width)
                 _apply_rules(grammar, pairs, touched, below)
             cell = cell_number(start, end)
             scale[cell] = base + _close_cell(grammar, below, inside[cell])
@@ -170,11 +170,8 @@ def _outside(
                     if not ready[symbol]:
                         _unapply_rules(grammar, symbol, above, pairs)
                         ready[symbol] = True
-                    total = np.float32(0)
-                    for other in range(width):
-                        total += pairs[symbol, other] * inside[right, other]
-                        outside[right, other] += score * pairs[symbol, other]
-                    outside[left, symbol] += factor * total
+                    add_scaled_row(outside, right, score, pairs, symbol, width)
+                    outside[left, symbol] += factor * dot_rows(pairs, symbol, inside, right, width)
 
 
 @step

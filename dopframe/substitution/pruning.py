@@ -19,6 +19,7 @@ from dopframe.substitution.pcfg import index_pcfg
 
 #: The most scores that the sweep of one input may hold; inside and outside, 16 bytes each.
 MOST_VALUES = 50_000_000
+_MOST_EDGES = 2**26
 # The dense pass takes cubic time whatever the grammar, so longer inputs go without it.
 _LONGEST_DENSE = 1000
 _COARSE_RELAXATIONS = (1.0, 1e-2, 1e-6)
@@ -90,8 +91,8 @@ class Pruner:
         edges = (
             graph.edges.compress(graph.posterior >= threshold, axis=0) if threshold else graph.edges
         )
-        if len(edges) * (run + 1) > 2 * MOST_VALUES:
-            raise NoAnalysis(f"its forest is past the limit of {2 * MOST_VALUES:,} edges")
+        if len(edges) * (run + 1) > _MOST_EDGES:
+            raise NoAnalysis(f"its forest is past the limit of {_MOST_EDGES:,} edges")
         return build_forest(
             graph.items,
             graph.reading,

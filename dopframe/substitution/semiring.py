@@ -96,12 +96,6 @@ def fill(target: Floats, value: float) -> None:
 
 
 @step
-def multiply_by(kind: int, target: Floats, other: Floats) -> None:
-    for index in range(len(target)):
-        target[index] = multiply(kind, target[index], other[index])
-
-
-@step
 def add_products(kind: int, target: Floats, scale: float, one: Floats, other: Floats) -> None:
     """Elementwise, target += scale * one * other."""
     if kind == SUM:
@@ -144,3 +138,21 @@ def log_dot(kind: int, one: Floats, other: Floats) -> float:
     for index in range(len(one)):
         total += np.exp(one[index] + other[index] - largest)
     return largest + float(np.log(total))
+
+
+@step
+def log_dots(kind: int, common: Floats, one: Floats, other: Floats) -> tuple[float, float, float]:
+    """`log_dot` of `common` with `one`, with `other`, and with their product."""
+    if kind == SUM:
+        first = second = both = 0.0
+        for index in range(len(common)):
+            first += common[index] * one[index]
+            second += common[index] * other[index]
+            both += common[index] * one[index] * other[index]
+        return float(np.log(first)), float(np.log(second)), float(np.log(both))
+    first = second = both = -np.inf
+    for index in range(len(common)):
+        first = add_logs(kind, first, common[index] + one[index])
+        second = add_logs(kind, second, common[index] + other[index])
+        both = add_logs(kind, both, common[index] + one[index] + other[index])
+    return first, second, both

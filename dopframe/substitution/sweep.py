@@ -41,8 +41,8 @@ from dopframe.substitution.semiring import (
     fill,
     lift,
     log_dot,
+    log_dots,
     multiply,
-    multiply_by,
 )
 
 
@@ -230,10 +230,12 @@ def _pass_down(
         above = out.values[layer_of(slices, layout, slot, layer)]
         _child_factors(slices, semiring, layout, chart, rule, 0, left, layer)
         _child_factors(slices, semiring, layout, chart, rule, 1, right, layer)
+        via_left, via_right, via_both = log_dots(kind, above, from_left, from_right)
+        posterior = add_logs(kind, posterior, scale + via_both)
         for side in range(1 if right == NONE else 2):
             child, sibling = (right, from_left) if side else (left, from_right)
             keep, cut, below = child_terms(slices, semiring, rule, side, layer)
-            rooted = scale + cut + log_dot(kind, above, sibling)
+            rooted = scale + cut + (via_left if side else via_right)
             out.rooted[child] = add_logs(kind, out.rooted[child], rooted)
             if keep == -np.inf:
                 continue
@@ -247,6 +249,4 @@ def _pass_down(
                     place, node = places[match], np.uint32(nodes[match] - first)
                     passed = multiply(kind, above[place], sibling[place])
                     target[node] = add_product(kind, target[node], share, passed)
-        multiply_by(kind, from_left, from_right)
-        posterior = add_logs(kind, posterior, scale + log_dot(kind, above, from_left))
     return posterior

@@ -16,6 +16,13 @@ class Sentence:
     #: Whether the words came from the tokeniser, so that a model may split them as its corpus does.
     raw: bool = False
 
+    # As a sequence of words, it suits any representation of token sequences.
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __getitem__(self, index: int) -> str:
+        return self.words[index]
+
 
 def split_tagged(tokens: tuple[str, ...]) -> Sentence:
     """Read tokens of the form word/TAG; the last slash separates."""
