@@ -8,8 +8,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from dopframe import Corpus, Example, Modality, Options, Representation, UsageError, hookimpl
+from dopframe import (
+    Corpus,
+    Example,
+    Modality,
+    Options,
+    ProbabilityModel,
+    Representation,
+    UsageError,
+    hookimpl,
+)
 from dopframe_melody import essen
+from dopframe_melody.chain.estimator import ChainEstimator
+from dopframe_melody.chain.representation import NoteChain
 from dopframe_melody.melody import Melody
 from dopframe_melody.modality import MelodyModality, song_of
 from dopframe_melody.plain import FlatTrees
@@ -41,6 +52,11 @@ def dop_corpora() -> Iterable[Corpus]:
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
-    if modality == "melody" and options.representation in ("plain", "refined"):
-        return FlatTrees()
-    return None
+    kind = {"plain": FlatTrees, "refined": NoteChain}.get(options.representation)
+    return kind() if modality == "melody" and kind else None
+
+
+@hookimpl
+def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
+    wanted = modality, options.representation, options.estimator
+    return ChainEstimator() if wanted == ("melody", "refined", NoteChain.estimator) else None

@@ -5,13 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 
 from dopframe import Analysis
-from dopframe_melody.plain import PHRASE
+from dopframe_melody.trees import NOTE, PHRASE
 
 
 def start_probabilities(analysis: Analysis) -> dict[int, float]:
-    """For each note that may start a phrase, the probability that it does, over all analyses."""
+    """For each note that may start a phrase, the probability that it does, over all analyses.
+
+    In both representations, the constituents are the notes and the phrases. The result is empty
+    for a representation from another plugin that names them otherwise.
+    """
+    posteriors = analysis.posteriors
+    positions = sorted({start for name, start, _ in posteriors if name == NOTE})
+    notes = list(range(len(analysis.input.notes)))
+    if len(positions) != len(notes):
+        notes = analysis.input.with_rests_joined()[1]
+    if len(positions) != len(notes):
+        return {}
     totals: dict[int, float] = defaultdict(float)
-    for (name, start, _), probability in analysis.posteriors.items():
-        if name == PHRASE:
+    for (name, start, _), probability in posteriors.items():
+        if name.startswith(PHRASE):
             totals[start] += probability
-    return totals
+    return {note: totals[at] for at, note in zip(positions, notes, strict=True) if at in totals}

@@ -10,7 +10,6 @@ from dopframe_melody.melody import Melody
 from dopframe_melody.tokens import leaves
 from dopframe_melody.trees import marked_starts, phrase_starts, phrase_tree
 
-PHRASE = "P"
 _VERSION = 1
 
 

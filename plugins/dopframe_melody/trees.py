@@ -10,6 +10,8 @@ from dopframe import Example, InputError, Tree
 from dopframe_melody.melody import Melody, Note, Song
 from dopframe_melody.tokens import leaf, read_leaf
 
+SONG, PHRASE, NOTE = "S", "P", "N"
+
 
 class Unmarked(Example):
     """An entry whose file marks no phrases. It can be converted as one phrase, but not learnt."""
@@ -17,13 +19,13 @@ class Unmarked(Example):
 
 @lru_cache(maxsize=2**14)
 def _note_node(note: Note, unit: int) -> Tree:
-    return Tree("N", [leaf(note, unit)])
+    return Tree(NOTE, [leaf(note, unit)])
 
 
 def phrase_tree(melody: Melody, starts: Sequence[int]) -> Tree:
     unit = melody.unit
     nodes = [_note_node(note, unit) for note in melody.notes]
-    return Tree("S", [Tree("P", nodes[a:b]) for a, b in pairwise([*starts, len(nodes)])])
+    return Tree(SONG, [Tree(PHRASE, nodes[a:b]) for a, b in pairwise([*starts, len(nodes)])])
 
 
 def phrase_starts(tree: Tree) -> list[int]:
@@ -49,7 +51,7 @@ def to_example(song: Song, source: str | None = None) -> Example:
 def tree_song(tree: Tree, id: str, line: int | None = None) -> Song:
     """The song of a bracketed tree, which gives no key and no metre."""
     level: list[Tree | str] = [tree]
-    for label in "SPN":
+    for label in (SONG, PHRASE, NOTE):
         nodes = [node for node in level if isinstance(node, Tree) and node.label == label]
         level = [child for node in nodes for child in node.children] if nodes == level else []
     if not level or len(level) != len(nodes) or any(isinstance(word, Tree) for word in level):

@@ -1,0 +1,1 @@
+"""The refined representation: a song as one right-branching chain of notes."""

@@ -1,0 +1,126 @@
+"""The note chain.
+
+    S  -> P8 | end                    a phrase of eight notes comes next, or the song ends
+    P8 -> Start.context N7            its first note, with seven to come
+    N7 -> Inner.context N6            and so on, down to N1 -> Inner.context S
+    Inner.context -> leaves rhythm    what cues.py says of the note
+
+So a fragment is a run of notes that may cross phrases, with any note or leaf left open.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from dopframe import Example, InputError, Lattice, Representation, Tree
+from dopframe_melody.chain.cues import Cues, cues_of, leaf_names
+from dopframe_melody.chain.vocabulary import LONGEST, Link, Vocabulary
+from dopframe_melody.melody import Melody
+from dopframe_melody.plain import check_version
+from dopframe_melody.trees import NOTE, PHRASE, SONG, marked_starts, phrase_tree
+
+ROLES = ("Inner", "Start")
+#: Between a leaf's role and its name.
+LEAF_MARK = ":"
+_END = "end"
+_VERSION = 1
+
+
+class NoteChain(Representation):
+    estimator = "note-chain"
+    objective = "max-constituents"
+    pruning = 1e-3
+    coarse_pruning = None
+    constituent_cost = 0.4
+
+    def fit(self, examples: Sequence[Example]) -> None:
+        self._adopt(Vocabulary.of(_marked_notes(examples)))
+
+    def state(self) -> Mapping[str, Any]:
+        return {"version": _VERSION, **self._vocabulary.state()}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        check_version(state, _VERSION)
+        self._adopt(Vocabulary.restored(state))
+
+    def _adopt(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
+        self._nodes: dict[tuple[str, bool], list[_Nodes]] = {}
+
+    def encode(self, example: Example) -> Tree:
+        notes = zip(self._vocabulary.passable(cues_of(example.input)), _links(example), strict=True)
+        tree = Tree(SONG, [_END])
+        for cues, (is_start, left) in reversed(list(notes)):
+            label = f"{PHRASE if is_start else NOTE}{min(left, LONGEST)}"
+            tree = Tree(label, (self._note(cues, is_start), tree))
+            if is_start:
+                tree = Tree(SONG, (tree,))
+        return tree
+
+    def _note(self, cues: Cues, is_start: bool) -> Tree:
+        context, role = cues.context, ROLES[is_start]
+        if (nodes := self._nodes.get((context, is_start))) is None:
+            nodes = [_Nodes(self._vocabulary, name, role) for name in leaf_names(context)]
+            self._nodes[context, is_start] = nodes
+        rhythm = self._vocabulary.word(context, cues.rhythm)
+        return Tree(f"{role}.{context}", (*map(_Nodes.__getitem__, nodes, cues.words), rhythm))
+
+    def query(self, input: Melody) -> Lattice:
+        readings = self._vocabulary.readings
+        lattice: list[str | Mapping[str, float]] = []
+        for context, rhythm, words in self._vocabulary.passable(cues_of(input)):
+            lattice += map(readings, leaf_names(context), words)
+            lattice.append(readings(context, rhythm))
+        return [*lattice, _END]
+
+    def decode(self, tree: Tree, input: Melody) -> Tree:
+        starts, indices = [], iter(input.with_rests_joined()[1])
+        while isinstance(following := tree.children[-1], Tree):
+            if tree.label != SONG:
+                index = next(indices)
+                starts += [index] * tree.label.startswith(PHRASE)
+            tree = following
+        return phrase_tree(input, starts)
+
+    def constituents(self, label: str) -> tuple[str, ...]:
+        """A phrase's label holds its length, so max-constituents weighs whole phrases.
+
+        Every tree has the same notes; they are named so that posteriors can be traced to them.
+        """
+        if label.startswith(ROLES) and LEAF_MARK not in label:
+            return (NOTE,)
+        return (label,) if label.startswith(PHRASE) else ()
+
+
+class _Nodes(dict[str, Tree]):
+    """The nodes of one leaf, each built once."""
+
+    def __init__(self, vocabulary: Vocabulary, name: str, role: str) -> None:
+        self.vocabulary, self.name, self.label = vocabulary, name, f"{role}{LEAF_MARK}{name}"
+
+    def __missing__(self, word: str) -> Tree:
+        node = self[word] = Tree(self.label, [self.vocabulary.word(self.name, word)])
+        return node
+
+
+def _marked_notes(examples: Sequence[Example]) -> Iterator[tuple[Cues, Link]]:
+    for example in examples:
+        try:
+            links = _links(example)
+        except InputError:
+            continue  # `encode` reports it, with its place.
+        yield from zip(cues_of(example.input), links, strict=True)
+
+
+def _links(example: Example) -> list[Link]:
+    """A phrase that starts between two rests is taken to start after them."""
+    _, indices = example.input.with_rests_joined()
+    edges = {bisect_left(indices, start) for start in marked_starts(example)} | {len(indices)}
+    return [
+        Link(index == start, end - index)
+        for start, end in pairwise(sorted(edges))
+        for index in range(start, end)
+    ]
