@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from dopframe_physics.algebra import Substitution, eliminated, substituted
-from dopframe_physics.budget import NUMERICAL_TEST, SCALING_TEST, SYMBOLIC_STEP, Budget
+from dopframe_physics.budget import SCALING_TEST, SYMBOLIC_STEP, Budget, numerical_test
 from dopframe_physics.equation import Equation
 from dopframe_physics.expressions import names_in
 from dopframe_physics.formulas import Array
@@ -45,8 +45,8 @@ class Assembler:
             yield forest
             return
         for reading in self._resolved(forest, set()):
-            self._budget.charge(2 * NUMERICAL_TEST)
             equations = [tree.equation for tree in reading]
+            self._budget.charge(numerical_test(equations))
             if goal.keeps_integral:
                 if goal.conclusion(equations[0]):
                     yield reading

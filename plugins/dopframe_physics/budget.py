@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+from dopframe_physics.equation import Equation
+from dopframe_physics.structure import power_law
 
 # What each kind of work counts for. A step is roughly one set of equations looked at. Work is
 # charged whether or not its result was cached.
-SCALING_TEST = 15
-NUMERICAL_TEST = 500
+SCALING_TEST = 20
 SYMBOLIC_STEP = 1000
+
+
+def numerical_test(equations: Iterable[Equation]) -> int:
+    """Power laws are solved at once; other equations take iterations, and integrals quadrature."""
+    return 100 + sum(0 if power_law(one) else 4000 if one.integrals else 1000 for one in equations)
 
 
 class Exhausted(Exception):

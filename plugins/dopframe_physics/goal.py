@@ -14,11 +14,12 @@ from dopframe_physics.equation import CONST, Equation
 from dopframe_physics.expressions import Expr, names_in, quantity
 from dopframe_physics.formulas import Array
 from dopframe_physics.integrals import Scope, evaluated
-from dopframe_physics.logic import equivalent, essential, holds, spans, trial_points
+from dopframe_physics.logic import ROUGH, equivalent, essential, holds_exactly, spans, trial_points
 from dopframe_physics.sampling import Points, imbalance, linearised, solutions, with_slopes
 from dopframe_physics.structure import polynomial, related
 
 _SCREENING_POINTS = 12
+_PLAINLY_FALSE = 1e-3
 
 
 class Verdict(Enum):
@@ -26,8 +27,8 @@ class Verdict(Enum):
 
     IMPLIED = auto()
     OPEN = auto()
-    #: No further equation can make the goal follow.
-    REFUTED = auto()
+    #: Neither this set nor a larger one is worth trying.
+    FUTILE = auto()
 
 
 class Goal:
@@ -70,14 +71,14 @@ class Goal:
         """A quick numerical opinion, which errs towards IMPLIED."""
         points = self.witnesses(equations)
         if not len(points):
-            return Verdict.REFUTED
-        if 4 * holds(self.target, points).sum() >= 3 * len(points):
-            return Verdict.IMPLIED
-        return Verdict.REFUTED if self._is_decided(equations, points) else Verdict.OPEN
-
-    def _is_decided(self, equations: Sequence[Equation], points: Points) -> bool:
-        is_false = ~holds(self.target, points)
-        return bool(is_false.all()) and self._is_fixed(equations, points[:1])
+            return Verdict.FUTILE
+        errors = np.abs(imbalance(self.target, points)[0])
+        if (close := errors < ROUGH).any():
+            if (errors > _PLAINLY_FALSE).any():
+                return Verdict.OPEN
+            is_near_miss = holds_exactly(self.target, equations, points[close][:1]) is False
+            return Verdict.FUTILE if is_near_miss else Verdict.IMPLIED
+        return Verdict.FUTILE if self._is_fixed(equations, points[:1]) else Verdict.OPEN
 
     def _is_fixed(self, equations: Sequence[Equation], point: Points) -> bool:
         return self.is_within_reach(linearised(equations, point)[1][0], point)
@@ -109,7 +110,7 @@ class ConstantGoal(Goal):
     def judge(self, equations: Sequence[Equation]) -> Verdict:
         points = self.witnesses(equations)
         if not len(points):
-            return Verdict.REFUTED
+            return Verdict.FUTILE
         return Verdict.IMPLIED if self._is_fixed(equations, points[:1]) else Verdict.OPEN
 
     def conclusion(self, root: Equation) -> Equation | None:

@@ -108,6 +108,14 @@ class Grammar:
         for node, children in enumerate(self.children):
             self.nodes[self.relation[node]].append(node)
             heights.append(1 + max((heights[child] for child in children), default=0))
+        #: The relations with an integral that some exemplar goes on to evaluate.
+        self.evaluated = {
+            self.relation[children[0]]
+            for label, children in zip(self.label, self.children, strict=True)
+            if len(children) == 1
+            and self.equations[self.label[children[0]]].integrals
+            and not self.equations[label].integrals
+        }
         #: 0 stands for no limit.
         self.depth = fragments.max_depth or 0
         if self.depth >= max(heights):

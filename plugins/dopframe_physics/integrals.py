@@ -26,7 +26,8 @@ class Scope:
     """The equations that decide which quantities may vary under an integral.
 
     A law defines the one quantity on its left. Any equation that ties a single quantity to the
-    integral's variable defines that too, however it is written.
+    integral's variable defines that too, however it is written. And while an integrand lacks its
+    variable, a law such as p*V = n*R*T may define any of its quantities.
     """
 
     constants: frozenset[str]
@@ -62,6 +63,10 @@ class Scope:
                 defined |= _defined_by(one)
                 if variable in related(one) and len(loose := related(one) - fixed) == 1:
                     defined |= loose
+        if variable not in names_in(integral.function):
+            for law in self.laws:
+                if variable in related(law) and not law.integrals and not _defined_by(law):
+                    defined |= related(law)
         return (names_in(integral.function) & defined) - fixed
 
     @cached_property
@@ -88,9 +93,7 @@ class Scope:
 
 def _defined_by(equation: Equation) -> frozenset[str]:
     left = names_in(equation.left)
-    if len(left) == 1:
-        return left
-    return names_in(equation.right) if equation.right.is_Symbol else frozenset()
+    return left if len(left) == 1 else frozenset()
 
 
 @lru_cache(CACHED)

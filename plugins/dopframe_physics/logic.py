@@ -67,17 +67,18 @@ def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True)
     # A few failures may be rounding errors, which more digits tell apart from another branch.
     if 4 * len(doubtful) > len(points):
         return False
-    return all(
-        _holds_exactly(claim, premises, points[[row]]) for row in [*doubtful, *[0] * exactly]
-    )
+    return all(holds_exactly(claim, premises, points[[row]]) for row in [*doubtful, *[0] * exactly])
 
 
-def _holds_exactly(claim: Equation, premises: Sequence[Equation], point: Points) -> bool:
+def holds_exactly(claim: Equation, premises: Sequence[Equation], point: Points) -> bool | None:
+    """None where it cannot be told to that many digits."""
+    if any(one.integrals for one in (claim, *premises)):
+        return None
+    values = refined(premises, point)
     try:
-        values = refined(premises, point)
-        return values is not None and abs(precise_imbalance(claim, values)) < _EXACT
+        return None if values is None else bool(abs(precise_imbalance(claim, values)) < _EXACT)
     except ArithmeticError:
-        return False
+        return None
 
 
 @lru_cache(CACHED)

@@ -47,7 +47,7 @@ class Solver:
         pieces |= inventory.pieces
         task = Task(grammar, pieces, list(relations.equations), goal, query.given, Budget(inf))
         weigh = self._weigher(relations, given)
-        is_partial = not inventory.incomplete.isdisjoint(task.pieces)
+        is_partial = not inventory.incomplete.isdisjoint(task.usable)
         return Derivations(task, query, lambda p: weigh(p).log_probability, prune, is_partial)
 
     def score(self, tree: Tree, query: Problem) -> Score:
@@ -81,10 +81,10 @@ class Solver:
             words = [name for name in unknown if not is_one_letter(name)]
             if product := next((w for w in words if known.issuperset(letters(w))), None):
                 cause += f"; for a product, write {'*'.join(letters(product))}"
-        elif not goal.needed:
-            cause = "the goal relates no quantities"
         elif not len(goal.points):
             cause = "the goal cannot hold, as every quantity is positive"
+        elif not goal.needed:
+            cause = "the goal relates no quantities"
         elif not len(solutions(one for one in problem.given if not one.integrals)):
             cause = "the given equations cannot all hold, as every quantity is positive and finite"
         else:

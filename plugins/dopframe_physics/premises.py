@@ -78,13 +78,11 @@ class Premises:
             for name in _bits(quantities):
                 self._holders[name] |= 1 << position
 
-    def within(
-        self, bound: float, prune: bool, is_settled: Callable[[Sequence[int]], bool]
-    ) -> Iterator[tuple[int, ...]]:
-        """The sets that imply the goal. One that `is_settled` is not extended.
+    def within(self, bound: float, prune: bool) -> Iterator[tuple[int, ...]]:
+        """Sets that imply the goal, among them all the minimal ones.
 
-        Pruning does not extend any set that implies the goal, nor one with more equations than
-        quantities outside the goal: that already relates the goal's own quantities in another way.
+        Pruning does not extend a set with more equations than quantities outside the goal: that
+        already relates the goal's own quantities in another way.
         """
         prices, touches, firms, holders = self._prices, self._touched, self._firm, self._holders
         inner, charge = self._inner, self._budget.charge
@@ -109,12 +107,10 @@ class Premises:
                 grown = (*chosen, self._order[position])
                 if not now_open:
                     verdict = self._verdict(grown)
-                    if verdict is Verdict.REFUTED:
-                        continue
                     if verdict is Verdict.IMPLIED:
                         yield grown
-                        if prune or is_settled(grown):
-                            continue
+                    if verdict is not Verdict.OPEN:
+                        continue
                 is_saturated = prune and (now_seen & inner).bit_count() < len(grown)
                 if now_left >= cheapest and not is_saturated:
                     yield from extend(grown, now_seen, now_open, allowed, now_left)

@@ -23,7 +23,7 @@ from dopframe_physics.structure import multiplied_out, power_law, related
 #: A slope below this is none. A residual that only shrinks as a quantity goes to zero, as in
 #: b = b*(1 - y), stalls here, and so is not taken for a solution.
 FLAT = 1e-8
-# A slope above this is a division by zero, missed only by rounding.
+# A term with a slope above this is a division by zero, missed only by rounding.
 _STEEP = 1e6
 _SOLVED = 1e-12
 _REFINED = 1e-70
@@ -98,10 +98,10 @@ def imbalance(equation: Equation, points: Points) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         values, slopes = with_slopes(terms(equation), equation.names, points)
         above, below = np.maximum(values, 0).sum(axis=0), np.maximum(-values, 0).sum(axis=0)
-        slope = (slopes / np.where(values > 0, above, below)[..., None]).sum(axis=0)
+        slopes /= np.where(values > 0, above, below)[..., None]
         residual = np.log(above / below)
-        residual[~(np.abs(slope).max(axis=1, initial=0) < _STEEP)] = np.nan
-    return residual, slope
+        residual[~(np.abs(slopes).max(axis=(0, 2), initial=0) < _STEEP)] = np.nan
+        return residual, slopes.sum(axis=0)
 
 
 def linearised(equations: Sequence[Equation], points: Points) -> tuple[Array, Array]:
@@ -137,7 +137,7 @@ def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
         if (clear := _is_clear(equations, points)).any():
             return points if spread == _SPREADS[0] else points[clear]
         found = found if len(found) else _from_first_confirmed(equations, points)
-        if len(found) and not any(map(_has_extreme_number, equations)):
+        if not any(map(_has_extreme_number, equations)):
             break
     return found
 
@@ -158,7 +158,7 @@ def _from_first_confirmed(equations: Sequence[Equation], points: Points) -> Poin
 
 
 def _has_extreme_number(equation: Equation) -> bool:
-    return any(max(abs(n.p), n.q) > 1000 for n in equation.difference.atoms(sympy.Rational))
+    return any(max(abs(n.p), n.q) > 30 for n in equation.difference.atoms(sympy.Rational))
 
 
 def _gauss_newton(
@@ -173,6 +173,7 @@ def _gauss_newton(
         solved[moving] = (np.abs(residuals) < _SOLVED).all(axis=1)
         residuals[undefined], slopes[undefined] = 0, 0
         steps = _least_step(slopes, residuals)
+        steps[solved[moving]] = 0
         lengths = np.abs(steps).max(axis=1, initial=0)
         logs[moving] -= steps / np.maximum(lengths / _LONGEST_STEP, 1)[:, None]
         lost = undefined.any(axis=1)
@@ -200,8 +201,11 @@ def precise_imbalance(equation: Equation, values: dict[str, Any]) -> Any:
 def refined(equations: Sequence[Equation], point: Points) -> dict[str, Any] | None:
     """One solution to 70 digits, or None if it turns out to be none."""
     context = precise_context()
-    inverse = np.linalg.pinv(linearised(equations, point)[1][0], FLAT)
-    values = {name: context.mpf(float(value[0])) for name, value in point.values().items()}
+    slopes = linearised(equations, point)[1][0]
+    if not np.isfinite(slopes).all():
+        return None
+    inverse = np.linalg.pinv(slopes, FLAT)
+    values = dict(zip(point.names, map(context.exp, point.logs[0].tolist()), strict=True))
     previous = np.inf
     while True:
         try:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import islice
+from math import inf
 
 from dopframe_physics.assembly import Assembler
-from dopframe_physics.budget import NUMERICAL_TEST, SYMBOLIC_STEP, Budget
+from dopframe_physics.budget import SYMBOLIC_STEP, Budget, numerical_test
 from dopframe_physics.checking import assumptions, joint_flaw
 from dopframe_physics.equation import Equation
 from dopframe_physics.goal import Goal
@@ -18,6 +19,7 @@ from dopframe_physics.premises import Premises, usable
 from dopframe_physics.proof import Proof
 from dopframe_physics.sampling import solutions
 from dopframe_physics.screening import Screen
+from dopframe_physics.structure import related
 
 #: A price to search by, and a second to order by among equals. Both add up over pieces.
 Cost = tuple[float, float]
@@ -25,6 +27,7 @@ Cost = tuple[float, float]
 _Choice = tuple[tuple[int, int, int], ...]
 # An order of substitution may divide by zero where another does not.
 _ORDERS_TRIED = 4
+_MOST_DETOURS = 60
 
 
 @dataclass(frozen=True)
@@ -53,34 +56,39 @@ class Task:
         self.given = [one for one in given if not one.integrals]
         self.budget = budget
         candidates = {index: equations[index] for index, some in pieces.items() if some}
-        self.pieces = {index: pieces[index] for index in usable(candidates, goal)}
+        for index in grammar.evaluated if not goal.keeps_integral else ():
+            # The exemplar's own next step does as much, at no further cost.
+            if not goal.scope.varying(equations[index]):
+                candidates.pop(index, None)
+        self.pieces = {index: pieces[index] for index in candidates}
+        self.usable = usable(candidates, goal)
         self.screen = Screen(goal, equations, budget)
-        #: Sets that give the goal with each equation used once. More equations would be idle.
-        self.settled: list[frozenset[int]] = []
-
-    def is_settled(self, relations: Sequence[int]) -> bool:
-        return any(one.issubset(relations) for one in self.settled)
 
 
 class Search:
     """Keeps the best derivation for each set of leaves, in order of cost."""
 
-    def __init__(self, task: Task, cost: Callable[[Piece], Cost], max_fragments: int) -> None:
+    def __init__(
+        self, task: Task, cost: Callable[[Piece], Cost], max_fragments: int, prune: bool
+    ) -> None:
         self._task = task
         self._cost = cost
         self._max_fragments = max_fragments
         self._pieces = {index: sorted(some, key=cost) for index, some in task.pieces.items()}
-        prices = {index: cost(some[0])[0] for index, some in self._pieces.items()}
+        prices = {index: cost(self._pieces[index][0])[0] for index in task.usable}
         self._premises = Premises(
             task.equations, prices, task.goal, task.screen.verdict, task.budget
         )
         self._agenda: list[tuple[Cost, _Choice]] = []
         self._queued: set[_Choice] = set()
+        self._detours_left = _MOST_DETOURS if prune else inf
+        #: The lowest price of a detour that pruning left out.
+        self.cheapest_dropped = inf
         self.found: list[Found] = []
 
     def explore(self, bound: float, prune: bool) -> None:
         """Queue every set of equations that implies the goal within a price."""
-        for relations in self._premises.within(bound, prune, self._task.is_settled):
+        for relations in self._premises.within(bound, prune):
             self._queue(tuple((relation, 0, 1) for relation in sorted(relations)))
 
     def confirm(self, is_wanted: Callable[[Cost], bool]) -> None:
@@ -88,13 +96,30 @@ class Search:
         while self._agenda and is_wanted(self._agenda[0][0]):
             self._task.budget.charge(10)
             cost, choice = self._agenda[0]
-            needs_repeats = self._try(cost, choice)
+            needs_more = self._try(cost, choice)
             heappop(self._agenda)
+            if needs_more:
+                self._queue_detours(cost, choice)
             for place, (relation, rank, times) in enumerate(choice):
                 changes = [(relation, rank + 1, times)] * (rank + 1 < len(self._pieces[relation]))
-                changes += [(relation, rank, times + 1)] * (needs_repeats and len(choice) > 1)
+                changes += [(relation, rank, times + 1)] * (needs_more and len(choice) > 1)
                 for change in changes:
                     self._queue((*choice[:place], change, *choice[place + 1 :]))
+
+    def _queue_detours(self, cost: Cost, choice: _Choice) -> None:
+        """Equations can imply the goal, yet reach it by substitution only by way of another."""
+        equations = self._task.equations
+        relations = {relation for relation, _, _ in choice}
+        names = frozenset[str]().union(*(related(equations[one]) for one in relations))
+        for relation, pieces in self._pieces.items():
+            if relation not in relations and names & related(equations[relation]):
+                self._task.budget.charge(10)
+                self._detours_left -= 1
+                if self._detours_left >= 0:
+                    self._queue(tuple(sorted([*choice, (relation, 0, 1)])))
+                else:
+                    price = cost[0] + self._cost(pieces[0])[0]
+                    self.cheapest_dropped = min(self.cheapest_dropped, price)
 
     def _chosen(self, choice: _Choice) -> Iterator[Piece]:
         for relation, rank, times in choice:
@@ -108,7 +133,7 @@ class Search:
                 heappush(self._agenda, ((sum(prices), sum(seconds)), choice))
 
     def _try(self, cost: Cost, choice: _Choice) -> bool:
-        """Add the derivation if there is one. True if it may take using a tree more often."""
+        """Add the derivation if there is one. True if these trees are too few to make one."""
         task, pieces = self._task, list(self._chosen(choice))
         relations = frozenset(piece.relation for piece in pieces)
         leaves = frozenset[int]().union(*(piece.leaves for piece in pieces))
@@ -117,17 +142,16 @@ class Search:
         if any(one.leaves == leaves or one.relations < relations for one in self.found):
             return False
         forest = [shortest_proof(task.grammar, piece) for piece in pieces]
-        task.budget.charge(4 * NUMERICAL_TEST)
-        if not len(solutions([*task.given, *(one for t in forest for one in assumptions(t))])):
+        system = [*task.given, *(one for tree in forest for one in assumptions(tree))]
+        task.budget.charge(SYMBOLIC_STEP + numerical_test(system))
+        if not len(solutions(system)):
             return False
         proofs = islice(Assembler(task.goal, task.budget).proofs(forest), _ORDERS_TRIED)
-        needs_repeats = True
+        needs_more = True
         for proof in proofs:
-            needs_repeats = False
+            needs_more = False
             task.budget.charge(2 * SYMBOLIC_STEP)
             if joint_flaw(proof, task.given, task.goal.scope.constants) is None:
                 self.found.append(Found(proof, cost, relations, leaves))
-                if len(pieces) == len(relations):
-                    task.settled.append(relations)
                 break
-        return needs_repeats
+        return needs_more

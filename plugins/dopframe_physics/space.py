@@ -19,9 +19,9 @@ DEFAULT_BUDGET = 3_000_000
 #: Without a limit on fragments, the search owes an answer up to the first of these numbers, and
 #: goes on towards the second while that takes no more than a share of the budget.
 SURE_FRAGMENTS, MOST_FRAGMENTS = 4, 12
-_DEEPER_SHARE = 0.15
-# What a search may spend unpruned before it starts to prune.
-_UNPRUNED_SHARE = 0.01
+_DEEPER_SHARE = 0.25
+# What may be spent on work that could be done without.
+_SPARE_SHARE = 0.03
 # Log probabilities this close may be ties, which are the objective's to break.
 _TIE = 1e-7
 
@@ -72,7 +72,7 @@ class Derivations:
         if len(shortest) < count:
             return self._candidates(shortest, cut_off)
         bound = sorted(one.cost[1] for one in shortest)[count - 1] + _TIE
-        search = Search(self._task, _by_probability, self._limit)
+        search = Search(self._task, _by_probability, self._limit, self._may_prune)
 
         def is_wanted(cost: Cost) -> bool:
             best = search.found[count - 1].cost[0] if len(search.found) >= count else bound
@@ -87,7 +87,8 @@ class Derivations:
         return self._candidates([*search.found, *others], True)
 
     def _shortest(self, count: int) -> tuple[list[Found], bool]:
-        search, budget = Search(self._task, _by_size, self._limit), self._task.budget
+        search = Search(self._task, _by_size, self._limit, self._may_prune)
+        budget = self._task.budget
         self._renew_budget()
         start, size = budget.spent, 0
 
@@ -122,25 +123,27 @@ class Derivations:
         """Search up to a price, and say whether the budget allowed all of it."""
         budget = self._task.budget
         try:
-            if not self.pruned:
-                trial = _UNPRUNED_SHARE * self._budget if self._may_prune else inf
-                try:
-                    with budget.capped(budget.spent + trial):
-                        search.explore(bound, False)
-                except Exhausted:
-                    if budget.spent > budget.limit:
-                        raise
-                    self.pruned = True
-            if self.pruned:
-                search.explore(bound, True)
+            search.explore(bound, self._may_prune)
+            if self._may_prune and not self.pruned:
+                self.pruned = not self._explores_unpruned(search, bound)
             search.confirm(is_wanted)
+            self.pruned |= search.cheapest_dropped <= bound
         except Exhausted:
+            self.pruned = self._may_prune
             # What is queued already is worth a little more work.
-            budget.limit = budget.spent + _UNPRUNED_SHARE * self._budget
+            budget.limit = budget.spent + _SPARE_SHARE * self._budget
             with suppress(Exhausted):
                 search.confirm(is_wanted)
             return False
         return True
+
+    def _explores_unpruned(self, search: Search, bound: float) -> bool:
+        """Look at what pruning left out as well, if that takes little work."""
+        budget = self._task.budget
+        with suppress(Exhausted), budget.capped(budget.spent + _SPARE_SHARE * self._budget):
+            search.explore(bound, False)
+            return True
+        return False
 
     def _failure(self, size: int, pruned: bool) -> NoAnalysis:
         is_inexact = pruned or self._is_partial
