@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import sympy
 
+from dopframe import InputError
 from dopframe_physics.equation import CACHED, Equation, from_sides
-from dopframe_physics.expressions import Expr, quantity
+from dopframe_physics.expressions import Expr, power, quantity, rebuilt
 from dopframe_physics.logic import follows, has_inverse
 from dopframe_physics.structure import coefficients, multiplied_out, polynomial, related
 
@@ -37,30 +38,35 @@ def substituted(target: Equation, source: Equation) -> Equation | None:
     """The chapter's term substitution: defined where the source's left side is in the target."""
     if not source.left.free_symbols:
         return None
-    if source.left.is_Symbol:
-        replacement = {source.left: source.right}
-        sides = [_outside_limits(side, replacement) for side in target.sides]
-    elif target.integrals:
-        sides = [side.xreplace({source.left: source.right}) for side in target.sides]
-    else:
-        sides = [side.subs(source.left, source.right) for side in target.sides]
+    try:
+        sides = [_with_replacement(side, source.left, source.right) for side in target.sides]
+    except InputError:
+        return None
     if tuple(sides) == target.sides or sides[0] == sides[1]:
         return None
     return from_sides(*sides)
 
 
-def _outside_limits(expression: Expr, replacement: dict[Expr, Expr]) -> Expr:
-    """Replace a quantity, except where it is an integral's own variable.
+def _with_replacement(expression: Expr, old: Expr, new: Expr) -> Expr:
+    """Replace a term, unless it is an integral's own variable.
 
     An integrand does take up that variable: this is how v = sqrt(2*g*h) enters an integral over h.
     """
-    whole = {}
+    if not old.is_Symbol:
+        # Only subs finds a product or sum inside a longer one.
+        marker = sympy.Dummy(real=True)
+        integrals = expression.atoms(sympy.Integral)
+        expression = (
+            expression.xreplace({old: marker}) if integrals else expression.subs(old, marker)
+        )
+        old = marker
+    replacements = {old: new}
     for integral in expression.atoms(sympy.Integral):
         variable, *limits = integral.limits[0]
-        inside = {old: new for old, new in replacement.items() if old != variable}
-        limits = [limit.xreplace(replacement) for limit in limits]
-        whole[integral] = sympy.Integral(integral.function.xreplace(inside), (variable, *limits))
-    return expression.xreplace(replacement | whole)
+        integrand = rebuilt(integral.function, {} if old == variable else {old: new})
+        limits = [rebuilt(limit, {old: new}) for limit in limits]
+        replacements[integral] = sympy.Integral(integrand, (variable, *limits))
+    return rebuilt(expression, replacements)
 
 
 @lru_cache(CACHED)
@@ -125,7 +131,10 @@ def isolations(left: Expr, right: Expr, symbol: Expr) -> Iterator[tuple[Expr, Ex
                 squared = multiplied_out((left**2 - right**2).as_numer_denom()[0])
                 yield from isolations(squared, sympy.S.Zero, symbol)
     elif left.is_Pow and symbol not in left.exp.free_symbols:
-        root = tidied(right) ** (1 / left.exp)
+        try:
+            root = power(tidied(right), 1 / left.exp)
+        except InputError:
+            return
         stages = [(left.base, root), *[(left.base, -root)] * (not left.base.is_positive)]
         if left.exp.is_Integer and left.exp % 2:
             stages = stages[:1]

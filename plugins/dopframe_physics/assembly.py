@@ -103,7 +103,7 @@ class Assembler:
         rows = linearised(equations, point)[1][0]
         if not self._goal.is_within_reach(rows, point):
             return
-        for target, source, name in self._moves(equations, latest):
+        for target, source, name in self._moves(forest, latest):
             self._budget.charge(2 * SCALING_TEST)
             if name and not self._keeps_goal(rows, target, source, name, point):
                 continue
@@ -121,9 +121,7 @@ class Assembler:
             np.vstack([others, joined / size]), point
         )
 
-    def _moves(
-        self, equations: Sequence[Equation], latest: int | None
-    ) -> list[tuple[int, int, str]]:
+    def _moves(self, forest: _Forest, latest: int | None) -> list[tuple[int, int, str]]:
         """Each target and source with a quantity to eliminate, or "" for a term as it stands.
 
         Quantities that are gone for good come first; then the work goes on from the latest result,
@@ -131,6 +129,7 @@ class Assembler:
         """
         goal = self._goal
         subject = names_in(goal.target.left)
+        equations = [tree.equation for tree in forest]
         ranked = []
         for target, source in permutations(range(len(equations)), 2):
             into, put = equations[target], equations[source]
@@ -144,6 +143,7 @@ class Assembler:
                     names_in(put.left) != {name} or not put.left.is_Symbol,
                     source == latest,
                     len(put.text),
+                    all(names_in(one.equation.left) != {name} for one in forest[source].forms),
                 )
                 ranked.append((rank, target, source, name))
         return [move[1:] for move in sorted(ranked)]

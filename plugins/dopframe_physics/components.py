@@ -6,7 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dopframe import Example, Fragments, InputError, Parser, Representation, Tree, Weights
+from dopframe import (
+    Example,
+    Fragments,
+    InputError,
+    NoAnalysis,
+    Parser,
+    Representation,
+    Tree,
+    Weights,
+)
 
 
 class EquationTrees(Representation):
@@ -15,10 +24,12 @@ class EquationTrees(Representation):
     def __init__(self) -> None:
         self._constants: frozenset[str] = frozenset()
         self._spellings: dict[Any, str] = {}
+        self._without_steps: set[str] = set()
 
     def fit(self, examples: Sequence[Example]) -> None:
         from dopframe_physics.equation import equation
 
+        self._without_steps = {example.id for example in examples if example.tree is None}
         for example in examples:
             self._constants |= getattr(example.input, "constants", frozenset())
             for node in example.tree.subtrees() if example.tree else ():
@@ -34,7 +45,9 @@ class EquationTrees(Representation):
             return Tree(label, [LAW if isinstance(part, str) else part for part in parts])
 
         if example.tree is None:
-            raise InputError(f"{example.id!r} has a goal but no steps")
+            # Bad input in a training corpus, but only underivable among the results of a parse.
+            error = InputError if example.id in self._without_steps else NoAnalysis
+            raise error(f"{example.id!r} has a goal but no steps")
         return example.tree.fold(respelt)
 
     def query(self, input: Any) -> Any:

@@ -46,12 +46,24 @@ def build(syntax: Syntax) -> Expr:
             signed = zip(syntax.text, parts, strict=True)
             result = sympy.Mul(*(1 / part if sign == "/" else part for sign, part in signed))
         case "power":
-            result = _power(*parts)
+            result = power(*parts)
         case _:
             result = _call(syntax.text, parts)
     if parts:
         _check(result, syntax)
     return result
+
+
+def rebuilt(expression: Expr, replacements: dict[Expr, Expr]) -> Expr:
+    """Like xreplace, but raises InputError before working out a power that is past the limits."""
+    if expression in replacements:
+        return replacements[expression]
+    parts = [rebuilt(part, replacements) for part in expression.args]
+    if all(new is old for new, old in zip(parts, expression.args, strict=True)):
+        return expression
+    if expression.is_Pow:
+        return power(*parts)
+    return _call("exp", parts) if expression.func is sympy.exp else expression.func(*parts)
 
 
 def _number(text: str) -> Expr:
@@ -61,10 +73,10 @@ def _number(text: str) -> Expr:
     return sympy.Rational(Fraction(Decimal(text)))
 
 
-def _power(base: Expr, exponent: Expr) -> Expr:
+def power(base: Expr, exponent: Expr) -> Expr:
     # Checked first: sympy would work the power out.
     size = abs(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent.evalf())
-    if size > MAX_EXPONENT:
+    if not size.is_finite or size > MAX_EXPONENT:
         raise _too_high()
     if exponent.is_Rational and exponent.q > 10**4 and base.as_coeff_Mul()[0] != 1:
         raise InputError("a power of a number can have an exponent of at most four decimals")
@@ -83,7 +95,7 @@ def _call(name: str, arguments: list[Expr]) -> Expr:
         for term in sympy.Add.make_args(arguments[0]):
             if term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > MAX_EXPONENT:
                 raise _too_high()
-            if term.is_number and abs(term.evalf()) > _MAX_EXP_ARGUMENT:
+            if term.is_number and not abs(complex(term)) <= _MAX_EXP_ARGUMENT:
                 raise _too_large()
     return getattr(sympy, name)(arguments[0])
 

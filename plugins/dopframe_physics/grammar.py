@@ -59,8 +59,7 @@ class Piece:
         self.key: tuple[Any, ...] = (self.relation, *sorted(one.key for one in self.premises))
         below = [one.relations for one in self.premises]
         self.relations: frozenset[int] = frozenset([self.relation]).union(*below)
-        leaves = [one.leaves for one in self.premises] or [self.relations]
-        self.leaves: frozenset[int] = frozenset().union(*leaves)
+        self.leaves: list[int] = [n for one in self.premises for n in one.leaves] or [self.relation]
 
 
 class Relations:

@@ -62,11 +62,11 @@ def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True)
     if not len(points):
         return False
     doubtful = np.flatnonzero(~holds(claim, points))
-    if claim.integrals or any(premise.integrals for premise in premises):
-        return not len(doubtful)
-    # A few failures may be rounding errors, which more digits tell apart from another branch.
     if 4 * len(doubtful) > len(points):
         return False
+    if claim.integrals or any(premise.integrals for premise in premises):
+        return bool(np.isnan(imbalance(claim, points[doubtful])[0]).all())
+    # A few failures may be rounding errors, which more digits tell apart from another branch.
     return all(holds_exactly(claim, premises, points[[row]]) for row in [*doubtful, *[0] * exactly])
 
 

@@ -10,18 +10,21 @@ from typing import Any
 from dopframe import Example, InputError, Source, Tree, read_brackets
 from dopframe_physics.entries import Entry, check_keys, examples, read_constants
 from dopframe_physics.problem import read_problem
-from dopframe_physics.proof import GIVEN, MAX_NODES, Proof
+from dopframe_physics.proof import GIVEN, LAW, MAX_NODES, Proof
 from dopframe_physics.steps import numbered, step_tables
 
 #: In brackets, the label over a goal that was not derived.
 UNPARSED = "NOPARSE"
 
 _KINDS = ("exemplar", "problem")
-_TOML = re.compile(r"""^\s*(\[\[\s*["'\w]+\s*\]\]|(constants|exemplar|problem)\s*=\s*\[)""", re.M)
+_TOML = re.compile(
+    r"""^[ \t]*(\[\[\s*["'\w]+\s*\]\]|(constants|exemplar|problem)\s*=\s*\[)""", re.M
+)
 _TOML_HEADER = re.compile(r"""\s*\[\[\s*["']?(\w+)["']?\s*\]\]""")
 _TOML_EQUATION = re.compile(r"""(?:^|[{,])\s*["']?eq["']?\s*=""")
 _TOML_PLACE = re.compile(r"(.*) \(at line (\d+), column (\d+)\)", re.S)
-_FIELD = re.compile(r"\s*(problem|goal|given|constants):\s*(.*?)\s*$")
+_FIELD = re.compile(r"\s*(problem|goal|given|constants):\s*(.*)")
+_BRACKETS = re.compile(rf"\s({LAW}|{GIVEN})\s*\)|\({UNPARSED}\s")
 _STEP = re.compile(r"\s*(\d+)\.\s(.*)\s(law|given|from \d+(?:, \d+)?)$")
 
 
@@ -40,7 +43,7 @@ def read_inputs(source: Source) -> Iterator[Example | InputError]:
     text = source.text()
     read = _reader(source, text)
     # A goal may itself begin with a bracket.
-    if read is not None and read is not _brackets:
+    if read is not None and (read is not _brackets or _BRACKETS.search(text)):
         yield from examples(read(source, text))
         return
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if _first_line(line)]
@@ -68,7 +71,7 @@ def _first_line(text: str) -> str:
 
 def _toml(source: Source, text: str) -> list[Entry | InputError]:
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
         check_keys(document, ("constants", *_KINDS))
         constants = read_constants(document.get("constants", []))
     except tomllib.TOMLDecodeError as error:
@@ -122,7 +125,7 @@ def _steps(source: Source, text: str) -> list[Entry | InputError]:
     step_lines: list[int] = []
     for number, line in enumerate(text.split("\n"), 1):
         content = line.partition("#")[0].rstrip()
-        field, step = _FIELD.match(line), _STEP.match(content)
+        field, step = _FIELD.match(line.rstrip()), _STEP.match(content)
         if field and field[1] == "problem":
             table, step_lines = {"steps": [], "given": []}, []
             entries.append(Entry(field[2], table, source.name, number, step_lines))

@@ -35,7 +35,12 @@ class Found:
     proof: Proof
     cost: Cost
     relations: frozenset[int]
-    leaves: frozenset[int]
+    leaves: tuple[int, ...]
+
+    def covers(self, relations: frozenset[int], leaves: tuple[int, ...]) -> bool:
+        """Whether another derivation only reorders or repeats this one's laws, or adds idle trees."""
+        has_same_laws = set(self.leaves) == set(leaves)
+        return self.relations < relations or (has_same_laws and len(self.leaves) <= len(leaves))
 
 
 class Task:
@@ -136,10 +141,10 @@ class Search:
         """Add the derivation if there is one. True if these trees are too few to make one."""
         task, pieces = self._task, list(self._chosen(choice))
         relations = frozenset(piece.relation for piece in pieces)
-        leaves = frozenset[int]().union(*(piece.leaves for piece in pieces))
+        leaves = tuple(sorted(leaf for piece in pieces for leaf in piece.leaves))
         if sum(piece.size for piece in pieces) > self._max_fragments:
             return False
-        if any(one.leaves == leaves or one.relations < relations for one in self.found):
+        if any(one.covers(relations, leaves) for one in self.found):
             return False
         forest = [shortest_proof(task.grammar, piece) for piece in pieces]
         system = [*task.given, *(one for tree in forest for one in assumptions(tree))]

@@ -57,7 +57,7 @@ def _holds(expression, point):
     return bool(abs(sum(terms)) <= 1e-8 * sum(map(abs, terms)))
 
 
-def _points(premises, symbols, count=3):
+def _points(premises, symbols, count=10):
     """Each premise in turn is solved for a quantity that the earlier ones lack."""
     rng = random.Random(0)
     orders = list(permutations(premises))
