@@ -8,7 +8,7 @@ from itertools import pairwise
 from dopframe_melody.melody import QUARTER, Melody
 
 #: Cambouropoulos leaves the threshold open. This one is the best on essen:dev.
-LBDM_THRESHOLD = 0.4
+LBDM_THRESHOLD = 0.35
 _PITCH_WEIGHT, _ONSET_WEIGHT, _REST_WEIGHT = 0.25, 0.5, 0.25
 
 

@@ -18,7 +18,7 @@ QUARTER = 2**7 * 9 * 5 * 7 * 11 * 13
 WHOLE = 4 * QUARTER
 #: The tick count of the shortest plain note value.
 FINEST = QUARTER // 2**7
-MAX_NOTES = 20_000
+MAX_NOTES = 10_000
 MAX_QUARTERS_A_NOTE = 256
 MAX_QUARTERS = 100_000
 

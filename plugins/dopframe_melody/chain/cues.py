@@ -25,19 +25,20 @@ class Leaf(NamedTuple):
 
 
 _REST, _GRID, _PEAK = range(3)
+# Those with the fewest words come last, where the engine shares the most between notes.
 LEAVES = (
     Leaf("Contour", (), 0.5),
+    Leaf("Period", (_GRID, _PEAK), 0.45),
+    Leaf("Rests", (_GRID,), 0.4),
     Leaf("Cadence", (), 0.7),
+    Leaf("Leap", (_REST, _GRID), 0.25),
     Leaf("Echo", (_GRID,), 0.8),
     Leaf("Repeat", (_GRID,), 0.7),
-    Leaf("Rests", (_GRID,), 0.4),
-    Leaf("Leap", (_REST, _GRID), 0.25),
-    Leaf("Period", (_GRID, _PEAK), 0.45),
     Leaf("Gap", (_REST, _GRID, _PEAK), 0.4),
 )
 FIRST = "first"
 # Half of all notes have this context, and 3% of phrase starts. They get one leaf, to save time.
-_UNLIKELY = ("note", "off-grid", "short")
+_UNLIKELY = "note.off-grid.short"
 _ONLY_LEAF = "Motion"
 
 
@@ -54,7 +55,7 @@ def leaf_names(context: str) -> tuple[str, ...]:
     parts = context.split(".")
     if context == FIRST:
         return ()
-    if tuple(parts[:3]) == _UNLIKELY:
+    if context.startswith(_UNLIKELY):
         return (_ONLY_LEAF,)
     return tuple(".".join([leaf.name, *(parts[n] for n in leaf.given)]) for leaf in LEAVES)
 
@@ -91,22 +92,23 @@ def _describe(line: Timeline) -> list[Cues]:
         wait = max(-2, min(4, round(2 * log2(line.wait[n]))))
         rhythm = intern(f"{wait},{line.accent(before)},{ahead}")
         contour = f"{turns[earlier]}{turns[before]},{moves[n]}"
-        context = rest, grids[n], peaks[n]
+        context = intern(f"{rest}.{grids[n]}.{peaks[n]}")
         if context == _UNLIKELY:
-            cues.append(Cues(intern(".".join((*context, ahead))), rhythm, (intern(contour),)))
+            # The engine sweeps all the corpus's notes of a context, so this one is divided.
+            cues.append(Cues(intern(f"{context}.{ahead}"), rhythm, (intern(contour),)))
             continue
         slowing = "=+-"[(length[before] > length[earlier]) - (length[before] < length[earlier])]
         words = (
             f"{step[earlier] % 7 + 1},{contour}",
+            f"{round((place[n] - place[0]) / BAR) % 4},{moves[before]},{slowing}",
+            f"{since_rest[n]},{until_rest[n]},{parities[n]}",
             f"{_DEGREES[step[before] % 7]},{like_last[before]}",
+            f"{since_rest[n]},{moves[n]}",
             f"{like_first[n]},{ending[n]}",
             f"{starting[n]},{round((place[-1] - place[n]) / BAR) % 2}",
-            f"{since_rest[n]},{until_rest[n]},{parities[n]}",
-            f"{since_rest[n]},{moves[n]}",
-            f"{round((place[n] - place[0]) / BAR) % 4},{moves[before]},{slowing}",
             standings[n],
         )
-        cues.append(Cues(intern(".".join(context)), rhythm, tuple(map(intern, words))))
+        cues.append(Cues(context, rhythm, tuple(map(intern, words))))
     return cues
 
 

@@ -32,7 +32,7 @@ _VERSION = 1
 class NoteChain(Representation):
     estimator = "note-chain"
     objective = "max-constituents"
-    pruning = 1e-3
+    pruning = 1e-2
     coarse_pruning = None
     constituent_cost = 0.4
 

@@ -54,6 +54,7 @@ class _Part:
         self.sounds: list[Sound] = []
         #: The sound of each element; a grace note has that of the note after it.
         self.index: dict[int, int] = {}
+        self.last_hidden_rest = -1
         self.metre: Metre | None = None
         self.bar = Bar.NONE
 
@@ -69,7 +70,10 @@ class _Part:
                 self._read_barline(measure.leftBarline)
                 if passes := endings.get(id(measure)):
                     self.draft.events.append(Ending(passes))
+                first = len(self.sounds)
                 self._read_notes(measure)
+                if measure is measures[0] or measure is measures[-1]:
+                    self._drop_padding(first)
                 self.bar = Bar.PLAIN
                 self._read_barline(measure.rightBarline)
                 if id(measure) in last_of_ending:
@@ -79,6 +83,13 @@ class _Part:
         if not measures:
             self._read_notes(part.flatten())
         mark_phrases(self.sounds, self._slurs(spanners))
+
+    def _drop_padding(self, first: int) -> None:
+        """music21 fills up a short first or last measure with a hidden rest."""
+        if self.last_hidden_rest == len(self.sounds) - 1 > first:
+            self.sounds.pop()
+            self.draft.events.pop()
+            self.last_hidden_rest = -1
 
     def _slurs(self, spanners: list[Any]) -> Iterator[tuple[int, int]]:
         for slur in (each for each in spanners if isinstance(each, spanner.Slur)):
@@ -135,6 +146,8 @@ class _Part:
                 if len(element.pitches) > 1:
                     self._lose(CHORDS)
                 self.index[id(element)] = len(self.sounds)
+                if element.isRest and element.style.hideObjectOnPrint:
+                    self.last_hidden_rest = len(self.sounds)
                 self._add(*pitch_and_ticks(element))
                 self.sounds[-1].tied = bool(
                     element.tie and element.tie.type in ("start", "continue")

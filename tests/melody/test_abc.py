@@ -1,0 +1,119 @@
+import pytest
+
+from dopframe import InputError
+from dopframe_melody.melody import QUARTER, Metre
+from melody.tunes import entries, letters, read, spelled, start_times
+
+
+def tune(music, key="C", header="M:4/4\nL:1/4\n"):
+    return f"X:7\n{header}K:{key}\n{music}\n"
+
+
+@pytest.mark.parametrize(
+    ("music", "expected"),
+    [
+        ("|: CD :| EF", "CDCDEF"),
+        ("CD :| EF :|", "CDCDEFEF"),
+        ("C |: D :: E :|", "CDDEE"),
+        ("C || D :|", "CDD"),
+        ("|: C || D :|", "CDCD"),
+        ("|: C |1 D :|2 E || F", "CDCEF"),
+        ("|: C |[1 D :|\n[2 E |: F :|", "CDCEFF"),
+        ("|: C [1,3 D :| [2 E :| [4 F |]", "CDCECDCF"),
+        ("|:: C ::| D", "CCCD"),
+        ("|: C |1 D :| E", "CDCE"),
+    ],
+)
+def test_repeats_and_endings_are_written_out(music, expected):
+    assert letters(read(tune(music))) == expected
+
+
+def test_a_list_of_sections_gives_their_order():
+    song = read(tune("P:A\n|: C :|\nP:B\nD\n[P:C] E", header="P:(AB)2C\n"))
+    assert (letters(song), song.starts) == ("CCDCCDE", list(range(7)))
+
+
+@pytest.mark.parametrize(
+    ("key", "music", "expected"),
+    [
+        ("C", "^F F f | F", "F#4 F#4 F#5 F4"),
+        ("C", "^F\nF", "F#4 F#4"),
+        ("C", "^F- | F F", "F#4:2 F4"),
+        ("C", "%%propagate-accidentals octave\n^F f F", "F#4 F5 F#4"),
+        ("G", "F =F F [K:F] F B\nK:D\nc", "F#4 F4 F4 F4 Bb4 C#5"),
+        ("Ddor", "FBc", "F4 B4 C5"),
+        ("A minor clef=bass", "FG [K:clef=treble] c", "F4 G4 C5"),
+        ("D Phr ^f", "EF", "Eb4 F#4"),
+        ("D exp _b", "FB", "F4 Bb4"),
+        ("C", "C/ D// E3/2 F, g'", "C4:1/2 D4:1/4 E4:3/2 F3 G6"),
+        ("C", "C>D E<<F [L:1/8] G", "C4:3/2 D4:1/2 E4:1/4 F4:7/4 G4:1/2"),
+        ("C", "(3CDE (3:2:2F2G A", "C4:2/3 D4:2/3 E4:2/3 F4:4/3 G4:2/3 A4"),
+        ("C", "(2CD (5EEEEE", "C4:3/2 D4:3/2" + " E4:2/5" * 5),
+        ("C", '"Am"!trill!~C (D.E) % FG\nw: la la\nZ2', "C4 D4 E4 r:4 r:4"),
+    ],
+)
+def test_pitches_and_lengths(key, music, expected):
+    assert spelled(read(tune(music, key))) == expected
+
+
+def test_the_default_unit_follows_the_metre():
+    assert spelled(read(tune("C", header="M:2/4\n"))) == "C4:1/4"
+    assert spelled(read(tune("C", header="M:C|\n"))) == "C4:1/2"
+
+
+def test_a_backslash_continues_a_phrase_and_a_metre_may_change():
+    song = read(tune("C | DEFG |\\\nABcd |\n\n[M:3/4] efg |"))
+    assert start_times(song) == [0, 9]
+    assert song.melody.metres == ((0, Metre(4, 4)), (9 * QUARTER, Metre(3, 4)))
+
+
+def test_what_is_not_read_is_said(caplog):
+    assert letters(read(tune("{AB}C D !D.C.! E\n\nCollected in the hills"))) == "CDE"
+    for what in ("grace notes", "da capo", "text after the tune"):
+        assert what in caplog.text
+
+
+def test_a_missing_key_is_estimated_and_can_be_given(caplog):
+    text = tune("D^FAd | ^cAGE | D4", "none")
+    assert read(text).melody.tonic.name == "D"
+    assert "estimated D major" in caplog.text
+    assert read(text, key="A").melody.tonic.name == "A"
+
+
+def test_polyphony_needs_a_part():
+    duet = tune("V:S\ncd\nV:A\nEF\nV:S\ne")
+    with pytest.raises(InputError, match="choose one with --part: 1 S, 2 A"):
+        read(duet)
+    assert (letters(read(duet, part="1")), letters(read(duet, part="a"))) == ("CDE", "EF")
+    with pytest.raises(InputError, match=r"line 5, column 3: .*--part"):
+        read(tune("C [EG]2"))
+    assert spelled(read(tune("C [EG]2"), part="1")) == "C4 G4:2"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (tune("CD\nEF ?G"), r"line 6, column 4: song tune/7: '\?'"),
+        (tune("C/0"), "line 5, column 1.*not a length"),
+        (tune("C", "Q"), "line 4.*not part of a key"),
+        (tune("C", header="M:fast\n"), "line 2.*not a metre"),
+        ("X:1\nCDE|FG\n", "before the K: line"),
+        (tune("P:A\nC", header="P:AB\n"), "names 'B'"),
+        (tune("P:A\nC", header="P:((A99)99)99\n"), "limit of 1000"),
+        (tune("|:" + "C" * 200 + "[1-99 D:|"), "limit of 10,000"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_errors(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_many_tunes_share_the_file_header():
+    first, second = entries("%abc-2.1\nL:1/2\n\nX:3\nK:C\nC\n\nX:9\nK:G\nF\n")
+    assert (first.id, spelled(first), second.id, spelled(second)) == (
+        "tune/3",
+        "C4:2",
+        "tune/9",
+        "F#4:2",
+    )

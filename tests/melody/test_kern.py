@@ -1,0 +1,85 @@
+import pytest
+
+from dopframe import InputError
+from melody.tunes import KERN, entries, letters, read, spelled
+
+
+def score(tokens, opening="*C: *M4/4"):
+    return "\n".join(["**kern", *opening.split(), *tokens.split(), "*-", ""])
+
+
+DUET = """**kern\t**text\t**kern
+*I"Bass\t*\t*I"Tune
+*C:\t*\t*C:
+2C\tla\t4c
+*\t*\t*^
+.\t.\t4e\t4d
+*\t*\t*v\t*v
+4G\tla\t4f
+*-\t*-\t*-
+"""
+
+
+def test_notes():
+    song = read(score("4C 8.dd#L 16BB-J 12c 6d [4e = 4e_ 4e] 0r 3%2f 4..g;"))
+    assert spelled(song) == "C3 D#5:3/4 Bb2:1/4 C4:1/3 D4:2/3 E4:3 r:8 F4:8/3 G4:7/4"
+
+
+@pytest.mark.parametrize(
+    ("tokens", "starts"),
+    [
+        ("{4c (4d 4e)} {(4f 4g)}", [0, 3]),
+        ("(4c (4d 4e)) 4r (4f 4g)", [0, 4]),
+        ("4r {4c 4d} 4r 4e 4f {4g}", [0, 4, 6]),
+        ("{4c 4d {4e} 4f}", [0, 2]),
+        ("4c 4d", None),
+    ],
+)
+def test_braces_are_phrases_or_else_the_outer_slurs(tokens, starts):
+    assert read(score(tokens)).starts == starts
+
+
+def test_repeats_follow_the_section_list_or_else_the_barlines():
+    listed = "*>[A,A1,A,A2] *>norep[A,A2] *>A 1c = *>A1 1d =:|! *>A2 1e =="
+    assert letters(read(score(listed))) == "CDCE"
+    assert letters(read(score("1c =!|: 1d =:|!|: 1e =:|! 1f"))) == "CDDEEF"
+
+
+def test_what_is_not_read_is_said(caplog):
+    assert letters(read(score("*>A 1c *>A1 8qa 1d =:|! *>A2 {1e"))) == "CDCDE"
+    for what in ("grace notes", "numbered endings", "never closed"):
+        assert what in caplog.text
+
+
+def test_a_signature_alone_leaves_major_or_minor_to_estimate(caplog):
+    assert read(score("2e 4g 4b 4a 4g 4f# 4d# 1e", "*k[f#]")).melody.tonic.name == "E"
+    assert "only a key signature is given; estimated E minor" in caplog.text
+
+
+def test_parts(caplog):
+    with pytest.raises(InputError, match="--part: 1 Bass, 2 Tune"):
+        read(DUET)
+    assert letters(read(DUET, part="1")) == "CG"
+    assert letters(read(DUET, part="tune")) == "CEF"
+    assert "other voices" in caplog.text
+
+
+def test_scores_may_follow_each_other():
+    songs = entries(KERN + KERN.replace("Am Mühlbach", "Second"))
+    assert [song.melody.title for song in songs] == ["Am Mühlbach", "Second"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (DUET.replace("4f", "4h"), "line 8, column 7: song tune/1: '4h' is not a kern note"),
+        (DUET.replace("4f", "f"), "line 8, column 7"),
+        (DUET.replace("4f", "4fg"), "line 8, column 7"),
+        (DUET.replace("\t4f", ""), "line 8.*expected 3 spine"),
+        (DUET.replace("*-\t*-\t*-\n", ""), "cut off"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_errors(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text, part="2")
