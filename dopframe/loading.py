@@ -32,19 +32,21 @@ def load(model: str | os.PathLike[str]) -> Model:
             raise ModelError(f"{model}: no such model file or modality; the modalities are {known}")
     stored = read_model(model)
     try:
-        return _assemble(stored, model)
+        return _assemble(stored)
+    except ModelError as error:
+        raise ModelError(f"{model}: {error}") from None
     except DAMAGE as error:
         raise damaged(model, error) from None
 
 
-def _assemble(stored: Stored, path: str | os.PathLike[str]) -> Model:
+def _assemble(stored: Stored) -> Model:
     """Ask the very plugins that the model was trained with, whatever else is installed now."""
     for hook in NEEDED_TO_PARSE:
         for name in stored.suppliers[hook]:
             if registry().implementation(name) is None:
-                raise ModelError(f"{path}: needs the plugin {name!r}, which is missing or broken")
+                raise ModelError(f"needs the plugin {name!r}, which is missing or broken")
     if not registry().owner("modality", stored.modality):
-        raise ModelError(f"{path}: needs a plugin that supplies the modality {stored.modality!r}")
+        raise ModelError(f"needs a plugin that supplies the modality {stored.modality!r}")
     options = Options(**stored.options)
     representation, combination = (
         ask(hook, stored.modality, options, stored.suppliers[hook])[0] for hook in NEEDED_TO_PARSE

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -20,7 +21,7 @@ from dopframe.modelfile import Stored, write_model
 from dopframe.options import Options
 from dopframe.parallel import ordered_map
 from dopframe.progress import track
-from dopframe.protocols import Combination, Objective, Parser, Posteriors, Score
+from dopframe.protocols import Combination, Objective, Parser, Posteriors, Score, Space
 from dopframe.reading import locate
 from dopframe.registry import registry
 from dopframe.representation import Representation
@@ -132,13 +133,22 @@ class Model:
     def _to_parse(value: Any, id: str, modality: Modality) -> Example:
         return value if isinstance(value, Example) else Example(id, modality.to_input(value))
 
+    def _space(self, input: Any, prune: bool) -> Space:
+        try:
+            return self._parser().space(self._representation.query(input), prune)
+        except NoAnalysis:
+            for query in self._representation.looser_queries(input):
+                with suppress(NoAnalysis):
+                    return self._parser().space(query, prune)
+            raise
+
     def _analyse(self, example: Example, objective: Objective, prune: bool, count: int) -> Analysis:
         blank = Analysis(example.id, example.input, None, example.source, example.line)
         if example.input is None:
             return replace(blank, reason="the input could not be read")
         representation = self._representation
         try:
-            space = self._parser().space(representation.query(example.input), prune)
+            space = self._space(example.input, prune)
             if not all(isinstance(space, need) for need in objective.needs):
                 raise UsageError(
                     f"the objective {objective.name} is not defined for {self.modality.name}: "

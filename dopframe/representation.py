@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dopframe.errors import InputError
@@ -46,6 +46,10 @@ class Representation:
     def query(self, input: Any) -> Any:
         """What the combination is asked to analyse: for label substitution, a Lattice."""
         return input
+
+    def looser_queries(self, input: Any) -> Iterable[Any]:
+        """Queries to try in turn, while none has an analysis."""
+        return ()
 
     def decode(self, tree: Tree, input: Any) -> Tree:
         """Undo `encode`."""

@@ -5,7 +5,8 @@ Everything here is reached through dopframe's own API; the package has no public
 
 from __future__ import annotations
 
-from dopframe import Corpus, Modality, Options, Representation, hookimpl
+from dopframe import Corpus, Modality, Options, ProbabilityModel, Representation, hookimpl
+from dopframe_syntax import estimator
 from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
 from dopframe_syntax.plain import Plain
@@ -30,3 +31,9 @@ def dop_corpora() -> list[Corpus]:
 def dop_representation(modality: str, options: Options) -> Representation | None:
     known = modality == "syntax" and options.representation in _REPRESENTATIONS
     return _REPRESENTATIONS[options.representation]() if known else None
+
+
+@hookimpl
+def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
+    wanted = (modality, options.representation, options.estimator)
+    return estimator.Tuned() if wanted == ("syntax", "refined", estimator.NAME) else None

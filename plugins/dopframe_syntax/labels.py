@@ -2,7 +2,7 @@
 
     NP^S      an NP, with its refinements after the caret
     S+VP^PP   a unary chain, collapsed into one node
-    @NP^S|DT  a node that binarisation added inside an NP
+    @NP^|JJ   a node that binarisation added inside an NP, starting with a JJ
 
 These marks are percent-encoded where they occur in a treebank's own labels.
 """

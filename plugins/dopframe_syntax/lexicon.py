@@ -2,7 +2,7 @@
 
 A frequent word with a tag is a terminal of its own. Rare words share one terminal for each tag, so
 that their fragments serve for unknown words too. A reading's weight corrects its terminal's count
-to the word's smoothed count with that tag.
+to the share of the word's smoothed count that goes to that terminal.
 """
 
 from __future__ import annotations
@@ -10,38 +10,51 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from dopframe_syntax.spelling import Guesser, Spelling, train_guesser
 
-_UNKNOWN = "<unknown>"
-#: A word is frequent from this count on; the guesser learns from words up to the second.
-FREQUENT, GUESS_FROM = 2, 10
-#: The guess counts for as much as this many occurrences of the word.
-GUESS_WEIGHT = 0.5
+_RARE = "<rare>"
+# Words are frequent from a count that grows with the corpus, up to 8 for a large one.
+_TOKENS_PER_COUNT, _FREQUENT_COUNTS = 20_000, (2, 8)
+#: A word with this many occurrences under one tag has that tag to itself.
+COMMON = 300
+#: So many of a frequent word's occurrences also count as those of a rare word.
+POOLED = 3.0
 #: Readings less likely than this, against the likeliest, are left out.
-LEAST_READING = 1e-4
-_SAME_MARK = str.maketrans({"’": "'"})
+LEAST_READING = 1e-3
+_STAND_INS_PER_TAG = 3
+# What any other tag counts for, once the likely ones have given no parse.
+_DESPERATE = 1e-6
 
 
 def normalise(word: str) -> str:
-    return word if word.isascii() else unicodedata.normalize("NFC", word).translate(_SAME_MARK)
+    return word if word.isascii() else unicodedata.normalize("NFC", word).replace("’", "'")
 
 
 class Lexicon:
-    def __init__(self, counts: Mapping[str, Mapping[str, int]], guesser: Guesser | None = None):
-        """`counts` has each word's tags."""
+    def __init__(
+        self, counts: Mapping[str, Mapping[str, int]], frequent_from: int, guesser: Guesser | None
+    ) -> None:
+        """`counts` has each word's tags. Without a guesser, only `spelling` may be used."""
         self._counts = counts
+        self._frequent_from = frequent_from
         self._guesser = guesser
-        self._frequent = {word for word, tags in counts.items() if sum(tags.values()) >= FREQUENT}
-        self._rare: Counter[str] = Counter()
+        self.tags = Counter[str]()
+        self._frequent = set[str]()
+        self._rare: dict[str, int] = defaultdict(int)
         self._cases: dict[str, list[str]] = defaultdict(list)
         for word, tags in counts.items():
             self._cases[word.lower()].append(word)
-            if word not in self._frequent:
-                self._rare.update(tags)
-        self._tags = sorted(self._rare)
+            if is_frequent := sum(tags.values()) >= frequent_from:
+                self._frequent.add(word)
+            for tag, count in tags.items():
+                self.tags[tag] += count
+                if not is_frequent:
+                    self._rare[tag] += count
+        self._rare = dict(sorted(self._rare.items()))
+        self.n_tokens = self.tags.total()
         self.readings = lru_cache(maxsize=2**16)(self._readings)
 
     @staticmethod
@@ -50,63 +63,104 @@ class Lexicon:
         seen, initial = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
         for sentence in sentences:
             seen.update(sentence)
-            initial[sentence[0]] += 1
-        counts: dict[str, Counter[str]] = defaultdict(Counter)
+            initial.update(sentence[:1])
+        counts: dict[str, dict[str, int]] = {}
         for (word, tag), count in seen.items():
-            counts[normalise(word)][tag] += count
-        lexicon = Lexicon(dict(counts))
-        number = {tag: index for index, tag in enumerate(lexicon._tags)}
-        spellings, tags = [], []
-        for (word, tag), count in seen.items():
-            if tag in number and counts[normalise(word)].total() <= GUESS_FROM:
-                spellings.append(lexicon._spelling(normalise(word), 2 * initial[word, tag] > count))
-                tags.append(number[tag])
-        lexicon._guesser = train_guesser(spellings, tags, len(number))
-        return lexicon
+            tags = counts.setdefault(normalise(word), {})
+            tags[tag] = tags.get(tag, 0) + count
+        least, most = _FREQUENT_COUNTS
+        frequent_from = min(least + seen.total() // _TOKENS_PER_COUNT, most)
+        bare = Lexicon(counts, frequent_from, None)
+        number = {tag: index for index, tag in enumerate(bare._rare)}
+        spellings, answers = [], []
+        for (written, tag), count in seen.items():
+            word = normalise(written)
+            if tag in number and sum(counts[word].values()) < 2 * frequent_from:
+                spellings.append(bare._spelling(word, 2 * initial[written, tag] > count))
+                answers.append(number[tag])
+        return Lexicon(counts, frequent_from, train_guesser(spellings, answers, len(number)))
 
     def state(self) -> dict[str, Any]:
         assert self._guesser
-        rows, weights = self._guesser.rows, self._guesser.weights
-        return {"words": self._counts, "features": list(rows), "feature_weights": weights}
+        return {
+            "words": self._counts,
+            "frequent_from": self._frequent_from,
+            "features": list(self._guesser.rows),
+            "feature_weights": self._guesser.weights,
+        }
 
     @staticmethod
     def restore(state: Mapping[str, Any]) -> Lexicon:
         rows = {name: row for row, name in enumerate(state["features"], 1)}
-        return Lexicon(state["words"], Guesser(rows, state["feature_weights"]))
-
-    def terminal(self, word: str, tag: str) -> str:
-        word = normalise(word)
-        return f"{word if word in self._frequent and tag in self._counts[word] else _UNKNOWN}/{tag}"
+        guesser = Guesser(rows, state["feature_weights"])
+        return Lexicon(state["words"], state["frequent_from"], guesser)
 
     def knows(self, word: str) -> bool:
         return normalise(word) in self._counts
 
-    def _readings(self, word: str, initial: bool) -> dict[str, float]:
+    def terminal(self, word: str, tag: str) -> str:
         word = normalise(word)
-        seen = self._counts.get(word, {})
-        smoothed = dict(self._guess(word, initial))
-        total = sum(seen.values())
-        scale = GUESS_WEIGHT if total else 1.0
-        smoothed = {tag: scale * share for tag, share in smoothed.items()}
-        for tag, count in seen.items():
-            smoothed[tag] = smoothed.get(tag, 0.0) + count
-        least = LEAST_READING * max(smoothed.values(), default=0.0)
-        own = seen if word in self._frequent else {}
-        return {
-            self.terminal(word, tag): count / own.get(tag, self._rare[tag])
-            for tag, count in smoothed.items()
-            if count >= least
-        }
+        return f"{word if word in self._frequent and tag in self._counts[word] else _RARE}/{tag}"
 
-    def _guess(self, word: str, initial: bool) -> Iterable[tuple[str, float]]:
-        if not self._tags or not self._guesser:
-            return []
-        shares = self._guesser.probabilities(self._spelling(word, initial))
-        return zip(self._tags, shares, strict=True)
+    def common_form(self, word: str, tag: str) -> str:
+        """The word in lower case if it is common enough to refine its tag, else ""."""
+        lower = word.lower()
+        is_common = word in self._frequent and self._counts.get(lower, {}).get(tag, 0) >= COMMON
+        return lower if is_common else ""
+
+    def likeliest_tag(self, word: str, initial: bool) -> str:
+        counts = self._smoothed(normalise(word), initial)
+        return max(counts, key=counts.__getitem__, default="") or "X"
+
+    def _readings(
+        self, word: str, initial: bool, only_tag: str | None, wide: bool
+    ) -> dict[str, float]:
+        """With `wide`, the word may also stand in for the usual words of any tag."""
+        word = normalise(word)
+        own = self._counts[word] if word in self._frequent else {}
+        shares: list[tuple[str, float, int]] = []
+        for tag, count in self._smoothed(word, initial).items():
+            if only_tag in (None, tag):
+                kept = own[tag] / (own[tag] + POOLED * (tag in self._rare)) if tag in own else 0.0
+                if kept:
+                    shares.append((f"{word}/{tag}", count * kept, own[tag]))
+                if kept < 1:
+                    shares.append((f"{_RARE}/{tag}", count * (1 - kept), self._rare[tag]))
+        least = 0 if wide else LEAST_READING * max((share for _, share, _ in shares), default=0)
+        readings = {terminal: share / total for terminal, share, total in shares if share > least}
+        for tag, terminal, total in self._stand_ins if wide or not readings else ():
+            if only_tag in (None, tag):
+                readings.setdefault(terminal, _DESPERATE / total)
+        return readings
+
+    def _smoothed(self, word: str, initial: bool) -> dict[str, float]:
+        """The word's count with each tag, plus one occurrence spread by its spelling."""
+        counts: dict[str, float] = {}
+        if self._rare and self._guesser:
+            shares = self._guesser.probabilities(self._spelling(word, initial))
+            counts.update(zip(self._rare, shares, strict=True))
+        for tag, count in self._counts.get(word, {}).items():
+            counts[tag] = counts.get(tag, 0.0) + count
+        return counts
+
+    @cached_property
+    def _stand_ins(self) -> list[tuple[str, str, int]]:
+        """Each tag's most frequent terminals, with their counts."""
+        by_tag: dict[str, Counter[str]] = defaultdict(Counter)
+        for word, tags in self._counts.items():
+            for tag, count in tags.items():
+                by_tag[tag][self.terminal(word, tag)] += count
+        return [
+            (tag, terminal, count)
+            for tag, terminals in by_tag.items()
+            for terminal, count in terminals.most_common(_STAND_INS_PER_TAG)
+        ]
 
     def _spelling(self, word: str, initial: bool) -> Spelling:
-        elsewhere: Counter[str] = Counter()
-        for other in self._cases.get(word.lower(), ()):
-            if other != word:
-                elsewhere.update(self._counts[other])
-        return word, max(elsewhere, key=elsewhere.__getitem__, default=""), initial
+        elsewhere = [
+            (count, tag)
+            for other in self._cases.get(word.lower(), ())
+            if other != word
+            for tag, count in self._counts[other].items()
+        ]
+        return word, max(elsewhere)[1] if elsewhere else "", initial

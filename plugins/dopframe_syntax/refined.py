@@ -2,37 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dopframe import Example, InputError, Lattice, Tree
-from dopframe_syntax import labels
+from dopframe import Example, Lattice, ModelError, Tree
+from dopframe_syntax import estimator, labels
 from dopframe_syntax.binarisation import Binariser, unbinarise
 from dopframe_syntax.lexicon import Lexicon
 from dopframe_syntax.modality import NO_PARSE
 from dopframe_syntax.plain import Plain
 from dopframe_syntax.sentence import Sentence, tagged_words
+from dopframe_syntax.tokeniser import split_compounds
+
+# Stored models hold encoded trees, so a change to the labels or terminals needs a new number.
+_ENCODING = 1
 
 
 class Refined(Plain):
+    """Its settings were chosen on CRAFT's development sentences outside the benchmark."""
+
+    estimator = estimator.NAME
     objective = "max-constituents"
     pruning = 1e-3
     coarse_pruning = 1e-4
-    constituent_cost = 0.42
+    constituent_cost = 0.4
 
     def fit(self, examples: Sequence[Example]) -> None:
         super().fit(examples)
-        self._lexicon = Lexicon.train(tagged_words(e.tree) for e in examples if e.tree)
-        self._binariser = Binariser(self._lexicon.terminal)
+        self._use(Lexicon.train(tagged_words(e.tree) for e in examples if e.tree))
 
     def encode(self, example: Example) -> Tree:
         return self._binariser.encode(super().encode(example))
 
     def query(self, input: Sentence) -> Lattice:
-        return [self._lexicon.readings(word, not n) for n, word in enumerate(input.words)]
+        return self._lattice(input, wide=False)
+
+    def looser_queries(self, input: Sentence) -> Iterator[Lattice]:
+        yield self._lattice(input, wide=True)
 
     def decode(self, tree: Tree, input: Sentence) -> Tree:
-        return super().decode(unbinarise(tree, input.words), input)
+        return super().decode(unbinarise(tree, self._words(input)), input)
+
+    def fallback(self, input: Sentence) -> Tree | None:
+        words = self._words(input)
+        tags = input.tags or [self._lexicon.likeliest_tag(w, not n) for n, w in enumerate(words)]
+        leaves = [Tree(tag, [word]) for word, tag in zip(words, tags, strict=True)]
+        return (
+            self.root.take_off(Tree(self.root.label, [Tree(NO_PARSE, leaves)])) if words else None
+        )
 
     def coarse_label(self, label: str) -> str:
         return labels.coarse(label)
@@ -43,9 +60,27 @@ class Refined(Plain):
         return tuple(name + "'" * names[:index].count(name) for index, name in enumerate(names))
 
     def state(self) -> Mapping[str, Any]:
-        return {**super().state(), **self._lexicon.state()}
+        return {**super().state(), **self._lexicon.state(), "encoding": _ENCODING}
 
     def restore(self, state: Mapping[str, Any]) -> None:
+        if state["encoding"] > _ENCODING:
+            raise ModelError("its trees are in a newer encoding; upgrade dopframe")
         super().restore(state)
-        self._lexicon = Lexicon.restore(state)
-        self._binariser = Binariser(self._lexicon.terminal)
+        self._use(Lexicon.restore(state))
+
+    def _use(self, lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        self._binariser = Binariser(lexicon)
+
+    def _words(self, input: Sentence) -> Sequence[str]:
+        """Raw text is split at hyphens where the treebank does that, which its HYPH tag shows."""
+        if not (input.raw and "HYPH" in self._lexicon.tags):
+            return input.words
+        knows = self._lexicon.knows
+        return [part for w in input.words for part in ([w] if knows(w) else split_compounds(w))]
+
+    def _lattice(self, input: Sentence, wide: bool) -> Lattice:
+        return [
+            self._lexicon.readings(word, not n, input.tags[n] if input.tags else None, wide)
+            for n, word in enumerate(self._words(input))
+        ]

@@ -1,0 +1,25 @@
+"""The refined representation's estimator: Bonnema's, with a weighted coin for each kind of node."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dopframe import Fragments, Weights
+from dopframe_syntax.labels import INNER
+
+NAME = "tuned"
+#: How likely a fragment is to be cut at a node that binarisation added, a phrase, and a tag.
+CUT_INNER, CUT_PHRASE, CUT_TAG = 0.35, 0.65, 0.85
+
+
+class Tuned:
+    def weigh(self, fragments: Fragments) -> Weights:
+        cut = np.where(
+            [label.startswith(INNER) for label in fragments.labels], CUT_INNER, CUT_PHRASE
+        )
+        first_child = fragments.children[fragments.child_start[:-1]]
+        is_tag = (first_child < 0) & (np.diff(fragments.child_start) == 1)
+        cut[fragments.label[is_tag]] = CUT_TAG
+        totals = np.bincount(fragments.label, fragments.count)
+        log_root = np.log(fragments.count / totals[fragments.label])
+        return Weights(log_root=log_root, keep=1 - cut, cut=cut)
