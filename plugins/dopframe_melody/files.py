@@ -58,8 +58,8 @@ def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
         yield from read_kern(text, source.stem, choices)
     elif format == "abc" or (format is None and source.suffix == ".abc"):
         yield from read_abc(text, source.stem, choices)
-    elif choices.key:
-        raise UsageError(f"{source.name}: EsAC notes are degrees already, so --key does not apply")
+    elif choices.key or choices.pickup:
+        raise UsageError(f"{source.name}: --key and --pickup do not apply to EsAC notes")
     elif format == "brackets":
         yield from _read_trees(source)
     else:

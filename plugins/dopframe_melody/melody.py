@@ -21,6 +21,9 @@ FINEST = QUARTER // 2**7
 MAX_NOTES = 10_000
 MAX_QUARTERS_A_NOTE = 256
 MAX_QUARTERS = 100_000
+# The usual EsAC spelling of each semitone above the tonic: 1 1# 2 3b 3 4 4# 5 6b 6 7b 7.
+_STEPS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
+_ALTERS = (0, 1, 0, -1, 0, 0, 1, 0, -1, 0, -1, 0)
 
 
 class Note(NamedTuple):
@@ -33,6 +36,13 @@ class Note(NamedTuple):
     @property
     def semitones(self) -> int | None:
         return None if self.step is None else major_scale_semitones(self.step) + self.alter
+
+    def respelled(self) -> Note:
+        """The same sound, in the usual spelling."""
+        if not self.alter or self.semitones is None:
+            return self
+        octaves, semitones = divmod(self.semitones, 12)
+        return Note(7 * octaves + _STEPS[semitones], _ALTERS[semitones], self.ticks)
 
 
 class Metre(NamedTuple):
@@ -112,6 +122,10 @@ class Melody:
         notes = tuple(map(moved.__getitem__, self.notes))
         tonic = self.tonic and self.tonic.shifted(octaves)
         return replace(self, notes=notes, unit=unit, tonic=tonic)
+
+    def as_heard(self) -> Melody:
+        """Normalised and respelled, since programs that transpose by semitones spell at will."""
+        return replace(self, notes=tuple(map(Note.respelled, self.notes))).normalised()
 
     def with_rests_joined(self) -> tuple[list[Note], list[int]]:
         """The notes with each run of rests as one, and the index in `notes` of each.

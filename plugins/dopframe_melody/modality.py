@@ -31,12 +31,14 @@ class MelodyModality(Modality):
     flags = (
         Flag("part", "The part of a polyphonic score, by name or from 1.", _READING, "PART"),
         Flag("key", "The tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
+        Flag("pickup", "The quarter notes before the first downbeat.", _READING, "LENGTH"),
         Flag("baseline", "Mark phrases by a rule, with no model.", ("convert",), "rests|lbdm"),
     )
     measure = "phrase F1: both ends of a phrase must be right"
     sample_size = 100
     part: str | int | None = None
     key: str | None = None
+    pickup: str | float | None = None
     baseline: str | None = None
 
     def __init__(self) -> None:
@@ -75,7 +77,8 @@ class MelodyModality(Modality):
         return first._replace(id=id, line=None)
 
     def _choices(self) -> Choices:
-        return Choices(None if self.part is None else str(self.part), self.key)
+        settings = self.part, self.key, self.pickup
+        return Choices(*(None if value is None else str(value) for value in settings))
 
     def fallback(self, input: Melody) -> Tree:
         return phrase_tree(input, after_rests(input))

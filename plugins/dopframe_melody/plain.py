@@ -36,7 +36,7 @@ class FlatTrees(Representation):
 
 def _spelled(melody: Melody) -> Melody:
     """Bare notes stay as given; a song is spelled the same whichever format it came in."""
-    return melody if melody.tonic is None else melody.normalised()
+    return melody if melody.tonic is None else melody.as_heard()
 
 
 def check_version(state: Mapping[str, Any], version: int) -> None:

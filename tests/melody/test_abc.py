@@ -22,6 +22,9 @@ def tune(music, key="C", header="M:4/4\nL:1/4\n"):
         ("|: C [1,3 D :| [2 E :| [4 F |]", "CDCECDCF"),
         ("|:: C ::| D", "CCCD"),
         ("|: C |1 D :| E", "CDCE"),
+        ("C |1 D :|2 E | F |1 G :|2 A |]", "CDCEFGFA"),
+        ("C |1 D | D :|2 E | E | F | G :|", "CDDCEEFGFG"),
+        ("|: C |1 D :|2 E :|", "CDCE"),
     ],
 )
 def test_repeats_and_endings_are_written_out(music, expected):
@@ -37,6 +40,10 @@ def test_a_list_of_sections_gives_their_order():
     ("key", "music", "expected"),
     [
         ("C", "^F F f | F", "F#4 F#4 F#5 F4"),
+        ("C", "{^f}g f", "G5 F#5"),
+        ("C octave=-1", "C [K:octave=1] C", "C3 C5"),
+        ("C", "U:W=!trill!\nWC +ff+D", "C4 D4"),
+        ("C", "^F .| F", "F#4 F#4"),
         ("C", "^F\nF", "F#4 F#4"),
         ("C", "^F- | F F", "F#4:2 F4"),
         ("C", "%%propagate-accidentals octave\n^F f F", "F#4 F5 F#4"),
@@ -80,6 +87,12 @@ def test_a_missing_key_is_estimated_and_can_be_given(caplog):
     assert read(text, key="A").melody.tonic.name == "A"
 
 
+def test_a_voice_is_chosen_by_its_name_or_its_id():
+    duet = tune("[V:a] cd\n[V:b] EF", header='V:a name="Soprano"\nV:b nm=Alto octave=-1\nL:1/4\n')
+    assert spelled(read(duet, part="soprano")) == "C5 D5"
+    assert spelled(read(duet, part="Alto")) == spelled(read(duet, part="b")) == "E3 F3"
+
+
 def test_polyphony_needs_a_part():
     duet = tune("V:S\ncd\nV:A\nEF\nV:S\ne")
     with pytest.raises(InputError, match="choose one with --part: 1 S, 2 A"):
@@ -94,6 +107,8 @@ def test_polyphony_needs_a_part():
     ("text", "message"),
     [
         (tune("CD\nEF ?G"), r"line 6, column 4: song tune/7: '\?'"),
+        (tune("C Q D"), "line 5, column 3.*not an ABC note"),
+        (tune("C +EG+"), "line 5, column 3.*sound together"),
         (tune("C/0"), "line 5, column 1.*not a length"),
         (tune("C", "Q"), "line 4.*not part of a key"),
         (tune("C", header="M:fast\n"), "line 2.*not a metre"),

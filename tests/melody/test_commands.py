@@ -95,11 +95,12 @@ def test_a_bad_song_keeps_its_place_when_skipped(cli, save, model_file):
     [
         (ESAC + ESAC, "--to musicxml", "holds exactly one song"),
         (ESAC, "--to json --baseline coin", "unknown baseline"),
+        (ABC, "--to json --pickup soon", "takes quarter notes"),
         (ABC, "--to json --key Z", "not a tonic"),
         ("(S (P (N 1)) (N 2))", "--to json", "has the form"),
         ("(S (P (N 9)))", "--to json", "'9' is not an EsAC note"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_refusals(cli, text, options, message):
     assert message in cli("convert", "melody", "-", *options.split(), stdin=text, expect=2).err

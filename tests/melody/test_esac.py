@@ -99,3 +99,13 @@ def test_what_was_changed_is_said(caplog):
     assert start_times(song) == [0, 10]
     assert "inside a tied note" in caplog.text
     assert "barline at quarter 7 does not fit" in caplog.text
+
+
+def test_a_last_bar_may_have_its_own_metre():
+    melody = read("KEY[a 04 G 4/4 3/4]\nMEL[1234  5_. //]").melody
+    assert [str(metre) for _, metre in melody.metres] == ["4/4", "3/4"]
+
+
+def test_records_without_titles_keep_their_own_fields():
+    text = "".join(f"REG[{name}]\nKEY[a 08 G 2/4]\nMEL[1_2_ //]\n\n" for name in "AB")
+    assert [dict(song.melody.fields)["REG"] for song in entries(text)] == ["A", "B"]

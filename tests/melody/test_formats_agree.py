@@ -74,6 +74,14 @@ def test_format_and_transposition_do_not_change_the_analysis(training, model, re
         )
 
 
+@pytest.mark.parametrize("semitones", [1, 6, -3])
+def test_spelling_does_not_change_the_analysis(model, semitones):
+    expected = model.parse(ESAC)
+    analysis = model.parse(converter.parseData(KERN, format="humdrum").transpose(semitones))
+    assert analysis.input.notes != expected.input.notes
+    assert analysis.log_probability == expected.log_probability
+
+
 def test_the_unit_and_octave_of_an_esac_record_do_not_change_the_analysis(model):
     low = model.parse("KEY[a 16 G 2/4]\nMEL[-1_-2_-3_-4_  -5___  -5_-4_-3_-2_  -1___ //]")
     high = model.parse("KEY[a 08 G 2/4]\nMEL[1234  5__  5432  1__ //]")

@@ -51,6 +51,11 @@ def test_what_is_not_read_is_said(caplog):
         assert what in caplog.text
 
 
+def test_a_phrase_that_only_ends_is_reported(caplog):
+    assert read(score("4c 4d} {4e 4f}")).starts == [0, 2]
+    assert "never opened" in caplog.text
+
+
 def test_a_signature_alone_leaves_major_or_minor_to_estimate(caplog):
     assert read(score("2e 4g 4b 4a 4g 4f# 4d# 1e", "*k[f#]")).melody.tonic.name == "E"
     assert "only a key signature is given; estimated E minor" in caplog.text

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 import sys
 import zipfile
 from dataclasses import replace
@@ -50,6 +51,44 @@ def test_a_stream_without_measures_keeps_its_gaps_as_rests():
     flat.insert(0, note.Note("C4"))
     flat.insert(2, note.Note("E4"))
     assert dopframe.read_corpus("melody", flat)[0].tree.leaves() == ["1", "0", "3"]
+
+
+def test_a_flattened_score_keeps_its_pickup():
+    flat = converter.parseData(KERN, format="humdrum").flatten()
+    assert dopframe.read_corpus("melody", flat)[0].input == read(ESAC).melody
+
+
+def test_musicxml_that_music21_would_misread(caplog):
+    text = written(read(ESAC), "musicxml")
+    drawn_ties = re.sub("<tie [^>]*>", "", text)
+    assert drawn_ties != text
+    assert read(drawn_ties).melody == read(ESAC).melody
+    read(text.replace("</measure>", '<sound dacapo="yes"/></measure>', 1))
+    assert "da capo" in caplog.text
+    for tag in ("pitch", "step", "duration"):
+        with pytest.raises(InputError, match=rf"line \d+, column \d+: .* has no <{tag}>"):
+            read(re.sub(f"(?s)<{tag}>.*?</{tag}>", "", text, count=1))
+
+
+def test_a_midi_pickup_at_time_zero_is_estimated_or_given(caplog):
+    data = midi_bytes(tiny("G4 " + "c2 d4 e4 " * 7))
+    assert read(data).melody.pickup == QUARTER
+    assert "estimated a pickup of 1 quarter" in caplog.text
+    assert [read(data, pickup=n).melody.pickup for n in ("0", "1/2")] == [0, QUARTER // 2]
+    assert read(midi_bytes(tiny("c2 d4 e4 " * 7))).melody.pickup == 0
+
+
+@pytest.mark.parametrize("beats", [0.1, 1.75, 2.5, 3.9])
+def test_a_midi_marker_leaves_no_trace_in_the_melody(beats):
+    file = midi.translate.streamToMidiFile(tiny("c2 r2 d4.. e16 f2"))
+    bare = read(file.writestr())
+    track = file.tracks[0]
+    marker = midi.MidiEvent(track, midi.MetaEvents.MARKER)
+    marker.data = b"phrase"
+    track.events[-2:-2] = [midi.DeltaTime(track, int(beats * file.ticksPerQuarterNote)), marker]
+    marked = read(file.writestr())
+    assert marked.melody == bare.melody
+    assert start_times(marked)[-1] == 2 * round(beats / 2)
 
 
 def test_repeats_and_endings_are_written_out_and_jumps_are_reported(caplog):

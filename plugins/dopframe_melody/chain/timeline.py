@@ -18,7 +18,7 @@ class Timeline:
     """Lists with an entry for each note or run of rests."""
 
     def __init__(self, melody: Melody) -> None:
-        notes, _ = melody.normalised().with_rests_joined()
+        notes, _ = melody.as_heard().with_rests_joined()
         self.size = len(notes)
         self.is_rest = [note.step is None for note in notes]
         self.after_rest = [False, *self.is_rest[:-1]]

@@ -23,6 +23,7 @@ _FIELD = re.compile(r"\s*([A-Za-z+]) ?:(?![|:])(.*)")
 _CARRY = re.compile(r"\s*(?:%%|I:\s*)propagate-accidentals\s+(not|octave|pitch)")
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _TYPESET_TEXT = re.compile(r"\s*%%(begin|end)(?:text|ps|svg)")
+_VOICE_NAME = re.compile(r'\b(?:name|nm)=(?:"([^"]+)"|(\w+))')
 _PROSE = re.compile(r"[h-y][a-z]|[a-z][h-wy]")
 
 _Lines = list[tuple[int, str]]
@@ -67,7 +68,8 @@ class _Tune:
         self.in_header, self.has_unit = True, False
         self.voice = self.defaults = Voice(choices)
         self.voices: dict[str, Voice] = {}
-        self.declared: list[str] = []
+        #: What the V: fields say of each voice.
+        self.declared: dict[str, str] = {}
         self.tonics: dict[int, fields.Key] = {}
 
     def read(self, lines: _Lines) -> Song:
@@ -122,6 +124,7 @@ class _Tune:
         voice = self.voice
         if letter == "K":
             voice.set_key(fields.read_key(text, voice.key))
+            voice.octave = fields.read_octave(text, voice.octave)
             if self.in_header:
                 self._end_header()
         elif letter == "M":
@@ -129,7 +132,10 @@ class _Tune:
         elif letter == "L":
             voice.unit, self.has_unit = fields.read_unit(text), True
         elif letter == "V":
-            self._read_voice(next(iter(text.split()), ""))
+            self._read_voice(next(iter(text.split()), ""), text)
+        elif letter == "U":
+            for each in [self.defaults, *self.voices.values()]:
+                each.decorations += text[:1]
         elif letter == "P" and self.in_header:
             self.draft.order = fields.read_order(text) or ()
             if not self.draft.order:
@@ -147,25 +153,32 @@ class _Tune:
         metre = self.defaults.metre
         if not self.has_unit and metre and metre.ticks < 3 * QUARTER:
             self.defaults.unit = Fraction(1, 4)
-        self.voice = self._new_voice()
-        self.voices[next(iter(self.declared), "")] = self.voice
+        self._enter_voice(next(iter(self.declared), ""))
 
-    def _new_voice(self) -> Voice:
-        return replace(self.defaults, events=[*self.defaults.events], unread=[], _altered={})
+    def _read_voice(self, name: str, text: str) -> None:
+        self.declared[name] = f"{self.declared.get(name, '')} {text}"[-500:]
+        if not self.in_header:
+            self._enter_voice(name)
+            self.voice.octave = fields.read_octave(text, self.voice.octave)
 
-    def _read_voice(self, name: str) -> None:
-        if self.in_header:
-            self.declared.append(name)
-        else:
-            if name not in self.voices:
-                self.voices[name] = self._new_voice()
-            self.voice = self.voices[name]
+    def _enter_voice(self, name: str) -> None:
+        if name not in self.voices:
+            start = self.defaults
+            octave = fields.read_octave(self.declared.get(name, ""), start.octave)
+            self.voices[name] = replace(
+                start, octave=octave, events=[*start.events], unread=[], _altered={}
+            )
+        self.voice = self.voices[name]
+
+    def _label(self, name: str) -> str:
+        found = _VOICE_NAME.search(self.declared.get(name, ""))
+        return found[1] or found[2] if found else name
 
     def _song(self) -> Song:
         voices = {name: voice for name, voice in self.voices.items() if voice.last}
         if not voices:
             raise InputError("there are no notes")
-        voice = list(voices.values())[self.choices.pick(list(voices))]
+        voice = list(voices.values())[self.choices.pick([*map(self._label, voices)], [*voices])]
         draft = self.draft
         draft.events, draft.tonic = voice.events, self.tonics[id(voice)].tonic
         if draft.order and not any(isinstance(event, Section) for event in voice.events):

@@ -57,6 +57,12 @@ def read_key(text: str, current: Key = NO_KEY) -> Key:
     return Key(key.tonic, alters)
 
 
+def read_octave(text: str, current: int) -> int:
+    """The shift that octave= in a K: or V: field gives to the notes after it."""
+    found = re.search(r"\boctave=([-+]?\d)\b", text)
+    return int(found[1]) if found else current
+
+
 def read_metre(text: str) -> Metre | None:
     """The Essen files add FREI4/4, a free metre, and a stray bracket."""
     text = "".join(text.split()).removesuffix("]")

@@ -24,14 +24,15 @@ SYMBOL = re.compile(
     |(?P<field>\[[A-Za-z]:[^\]]{{0,500}}\])
     |(?P<ending>\[{_PASSES})
     |(?P<bar>(?:\[\|\]?|:*\|+\]?|::)(?:\|*:+)?(?:\[\|)?(?:{_PASSES})?)
-    |(?P<chord>\[[^\[\]|]{{1,200}}\]{_LENGTH})
+    |(?P<chord>(?:\[[^\[\]|]{{1,200}}\]|\+(?!f+\+)[-\d/^_=,'A-Ga-g]{{2,200}}\+){_LENGTH})
     |(?P<tuplet>\([2-9](?::\d{{0,2}}){{0,2}}|\(1[0-3]:\d{{1,2}}(?::\d{{0,2}})?)
     |(?P<tie>-)
     |(?P<broken>>{{1,3}}|<{{1,3}})
     |(?P<grace>\{{[^{{}}]{{0,200}}\}})
     |(?P<remark>"[^"]{{0,500}}"|![^!\s|]{{1,40}}!|\+[^+\s|]{{1,40}}\+)
     |(?P<overlay>&)
-    |(?P<ignored>[\s`().~H-Wh-wy$!*]+?)""",
+    |(?P<decoration>[H-Wh-w])
+    |(?P<ignored>\.\||[\s`().~y$!*])""",
     re.VERBOSE,
 )
 
@@ -44,6 +45,9 @@ class Voice:
     unit: Fraction = Fraction(1, 2)
     #: How far an accidental carries through a bar: "pitch" (all octaves), "octave" or "not".
     carry: str = "pitch"
+    octave: int = 0
+    #: The standard's one-letter decorations, the customary slide and roll, and those of U: fields.
+    decorations: str = "HLMOPSTuvJR"
     opens_phrase: bool = True
     events: list[Event] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
@@ -83,13 +87,18 @@ class Voice:
             self._join(text)
         elif kind == "grace":
             self.unread.append(GRACE_NOTES)
+            # Their accidentals hold for the rest of the bar all the same.
+            for note in re.findall(_PITCH, text):
+                self._pitch(*note)
+        elif kind == "decoration" and text not in self.decorations:
+            raise InputError(f"{text!r} is not an ABC note, nor a decoration that U: defines")
         elif kind == "remark" and JUMP.search(text):
             self.unread.append(JUMPS)
         elif kind == "overlay":
             raise InputError("& lays a second voice over this one; a melody has one")
 
     def _pitch(self, sign: str, letter: str, octaves: str) -> Pitch:
-        octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
+        octave = 4 + self.octave + letter.islower() + octaves.count("'") - octaves.count(",")
         step = Pitch.of(letter, 0, octave).step
         place = step % 7 if self.carry == "pitch" else step
         if sign:
@@ -135,7 +144,7 @@ class Voice:
             self.events.append(Sign.DOUBLE_BAR)
 
     def _read_chord(self, text: str) -> None:
-        inside, _, length = text[1:].rpartition("]")
+        inside, _, length = text[1:].rpartition("]" if text[0] == "[" else "+")
         notes = re.findall(rf"{_PITCH}({_LENGTH})", re.sub(r'![^!]*!|"[^"]*"', "", inside))
         if not notes:
             raise InputError(f"{text!r:.40} is not a chord")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import accumulate
 
-from dopframe import InputError
+from dopframe import InputError, UsageError
 from dopframe_melody.formats.repeats import Bar, Event, Section, Sound, play
-from dopframe_melody.melody import QUARTER, Melody, Metre, Note, Song
+from dopframe_melody.melody import QUARTER, Melody, Metre, Note, Song, to_ticks
 from dopframe_melody.pitch import Pitch
 
 log = logging.getLogger("dopframe.melody")
@@ -17,18 +19,27 @@ log = logging.getLogger("dopframe.melody")
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user said about a file: which part to read, and its tonic."""
+    """What the user said about a file: which part to read, its tonic, and its pickup."""
 
     part: str | None = None
     key: str | None = None
+    pickup: str | None = None
 
-    def pick(self, names: Sequence[str]) -> int:
+    def pickup_ticks(self) -> int | None:
+        if self.pickup is None:
+            return None
+        if not re.fullmatch(r"\d{1,3}(\.\d{1,7}|/[1-9]\d{0,2})?", self.pickup):
+            raise UsageError(f"--pickup takes quarter notes, such as 1 or 1/2, not {self.pickup!r}")
+        return to_ticks(quarters) if (quarters := Fraction(self.pickup)) else 0
+
+    def pick(self, names: Sequence[str], aliases: Sequence[str] = ()) -> int:
         """The index of the chosen part, which is named or numbered from 1."""
         if self.part is None and len(names) == 1:
             return 0
         wanted = str(self.part).casefold()
-        for candidates in (map(str, range(1, len(names) + 1)), map(str.casefold, names)):
-            if self.part is not None and wanted in (listed := list(candidates)):
+        for candidates in (range(1, len(names) + 1), names, aliases):
+            listed = [str(candidate).casefold() for candidate in candidates]
+            if self.part is not None and wanted in listed:
                 return listed.index(wanted)
         parts = ", ".join(f"{n} {name}".strip() for n, name in enumerate(names, 1))
         problem = "there are several parts" if self.part is None else f"no part is {self.part!r}"
@@ -80,6 +91,8 @@ class Draft:
         other = [times[n] for n, sound in enumerate(sounds) if sound.bar is Bar.SECTIONAL]
         barlines = [time for time in plain if 0 < time < first_stretch]
         barlines += [time for time in (*other, *dict(metres)) if 0 < time <= first_stretch]
+        if (given := choices.pickup_ticks()) is not None:
+            barlines, plain = [given], []
         pickup = pickup_of(barlines, sounds[0].metre)
         melody = Melody(notes, QUARTER, tonic, metres, pickup, self.title, tuple(self.fields))
         melody = melody.checked().normalised()
@@ -112,25 +125,13 @@ class Draft:
             elif sound.pitch is None:
                 notes.append(Note(None, 0, sound.ticks))
             else:
-                degree = (
-                    tonic.degree(sound.pitch) if self.is_spelled else _spell(sound.pitch, tonic)
-                )
-                notes.append(Note(*degree, sound.ticks))
+                note = Note(*tonic.degree(sound.pitch), sound.ticks)
+                notes.append(note if self.is_spelled else note.respelled())
         return tuple(notes), sorted((starts | {0}) - {len(notes)}) if starts else None
 
 
 def _height(sound: Sound) -> int | None:
     return None if sound.pitch is None else sound.pitch.semitones
-
-
-# The usual EsAC spelling of each semitone above the tonic: 1 1# 2 3b 3 4 4# 5 6b 6 7b 7.
-_STEPS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
-_ALTERS = (0, 1, 0, -1, 0, 0, 1, 0, -1, 0, -1, 0)
-
-
-def _spell(pitch: Pitch, tonic: Pitch) -> tuple[int, int]:
-    octaves, semitones = divmod(pitch.semitones - tonic.semitones, 12)
-    return 7 * octaves + _STEPS[semitones], _ALTERS[semitones]
 
 
 def mark_phrases(sounds: Sequence[Sound], arcs: Iterable[tuple[int, int]]) -> None:

@@ -76,19 +76,24 @@ def read_bare_lines(text: str, stem: str) -> Iterator[Song | InputError]:
 
 
 def _records(text: str) -> Iterator[_Record]:
-    """A record ends where a tag that it already has comes again, or a title follows its notes."""
-    record, tags = None, set[str]()
+    """A record ends where its notes are followed by a title, or by a tag that came before them."""
+    record, tags, heading = None, set[str](), set[str]()
     open_field: list[_Line] | None = None
+    after_gap = False
     for number, line in enumerate(text.split("\n"), 1):
         column = 0
+        after_gap |= not line.strip()
         while opened := FIELD.match(line, column):
             tag, column = opened[1], opened.end()
-            repeats = tag in ("KEY", "MEL") and tag in tags
+            repeats = (tag in ("KEY", "MEL") and tag in tags) or (after_gap and tag in heading)
             if record is None or repeats or (tag == "CUT" and tags & {"CUT", "MEL"}):
                 if record:
                     yield record
-                record, tags = _Record(number), set()
+                record, tags, heading = _Record(number), set(), set()
+            if tag == "MEL":
+                heading = set(tags)
             tags.add(tag)
+            after_gap = False
             record.fields.append((tag, open_field := []))
             closing = line.find("]", column)
             if closing < 0 or not FIELD.match(line, closing + 1):

@@ -27,7 +27,9 @@ def place_metres(
     breaks = set(line_starts)
     for start, stop in pairwise(sorted({pickup, *edges})):
         for time, length in _bars(start, stop, stop == end, by_length, breaks):
-            if stop == end and time + length == end and current and length <= current.ticks:
+            # A short last bar is incomplete, unless it is what a listed metre is still wanted for.
+            is_due = length in by_length and by_length[length] not in changes.values()
+            if time + length == end and current and length <= current.ticks and not is_due:
                 continue
             if current is None or length != current.ticks:
                 metre = _metre_of(length, time + length == end, declared, by_length)

@@ -66,6 +66,7 @@ class _Score:
         self.metre: Metre | None = None
         self.bar = Bar.NONE
         self.opened: dict[str, list[int]] = {"{": [], "(": []}
+        self.unopened: set[str] = set()
         self.arcs: dict[str, list[tuple[int, int]]] = {"{": [], "(": []}
 
     def read(self, lines: _Lines) -> Song:
@@ -118,6 +119,8 @@ class _Score:
         kind = "{" if self.arcs["{"] or self.opened["{"] else "("
         if self.opened[kind]:
             draft.skip(f"{len(self.opened[kind])} phrase mark(s) {kind} that are never closed")
+        if self.unopened & {"{", kind}:
+            draft.skip("the ends of phrase marks that are never opened")
         mark_phrases(self.sounds, self.arcs[kind])
         return draft.song(self.choices)
 
@@ -166,6 +169,8 @@ class _Score:
             if sign in "{(":
                 self.opened[sign].append(index)
         for sign, opening in (("}", "{"), (")", "(")):
+            if cell.count(sign) > len(self.opened[opening]):
+                self.unopened.add(opening)
             for _ in range(min(cell.count(sign), len(self.opened[opening]))):
                 self._close(opening, index - is_grace)
         if is_grace:

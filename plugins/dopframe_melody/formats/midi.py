@@ -23,9 +23,11 @@ from dopframe_melody.pitch import MIDDLE_C, Pitch
 log = logging.getLogger("dopframe.melody")
 
 MAX_BYTES = 2**20
-_PHRASE, _END, _FREE = b"phrase", b"end", b"free metre"
+_PHRASE, _FREE = b"phrase", b"free metre"
+_START, _END = b"start of melody", b"end of melody"
 _RESOLUTION = 10080
 _DRUMS = 10
+_BARS_TO_JUDGE, _MARGIN = 6, 1.5
 _Meta, _Voice = midi.MetaEvents, midi.ChannelVoiceMessages
 
 
@@ -47,18 +49,23 @@ def read_midi(data: bytes, id: str, choices: Choices) -> Song:
         draft.tonic = (
             tonic_of(count, "minor" if keys[0][1] else "major") if abs(count) < 8 else None
         )
-    phrases = {time for time, text in meta[_Meta.MARKER] if text.startswith(_PHRASE)}
-    ends = {time for time, text in meta[_Meta.MARKER] if text == _END}
-    line = _top_line(played, draft, choices, is_exact=bool(phrases or ends))
-    metres = _metres(meta)
+    # Only files written here have these markers. They keep the outer rests, and exact times.
+    ends = {time for time, text in meta[_Meta.MARKER] if text in (_START, _END)}
+    line = _top_line(played, draft, choices, is_exact=bool(ends))
+    metres = _metres(meta, is_exact=bool(ends))
     if not any(metres.values()) and not ends:
         log.warning("song %s: no time signature is given; taken as free metre", id)
-    edges = sorted({time for note in line for time in note[:2]} | phrases | ends)
+    edges = sorted({time for note in line for time in note[:2]} | ends)
+    # A marker goes to the nearest note or rest, so that it leaves no trace in the melody.
+    marks = [time for time, text in meta[_Meta.MARKER] if text.lower().startswith(_PHRASE)]
+    phrases = {_nearest(time, edges) for time in marks}
     changes = sorted(metres)
     # Cutting the notes at the first downbeat and at each new metre puts both in the melody.
     opening = changes[bisect_right(changes, edges[0]) - 1]
     metre = metres[opening]
     downbeat = edges[0] + (opening - edges[0]) % Fraction(metre.ticks if metre else 1, QUARTER)
+    if metre and len(metres) == 1 and not (ends or edges[0] or opening or choices.pickup):
+        downbeat = _estimate_pickup(line, Fraction(metre.ticks, QUARTER), id)
     cuts = {time for time in (downbeat, *changes) if edges[0] < time < edges[-1]}
     onsets = [note.on for note in line]
     for start, end in pairwise(sorted({*edges, *cuts})):
@@ -69,6 +76,24 @@ def read_midi(data: bytes, id: str, choices: Choices) -> Song:
         tied = end != edges[bisect_right(edges, start)]
         draft.events.append(Sound(pitch, to_ticks(end - start), metre, bar, tied, start in phrases))
     return draft.song(choices)
+
+
+def _estimate_pickup(line: list[_Played], bar: Fraction, id: str) -> Fraction:
+    """Many programs start a pickup at time 0. The downbeats are then where the long notes are."""
+    weights: dict[Fraction, Fraction] = defaultdict(Fraction)
+    for note, following in zip(line, [*(note.on for note in line[1:]), line[-1].off], strict=True):
+        weights[note.on % bar] += following - note.on
+    pickup = max(weights, key=weights.__getitem__)
+    if line[-1].off < _BARS_TO_JUDGE * bar or weights[pickup] <= _MARGIN * weights[Fraction(0)]:
+        return Fraction(0)
+    message = "song %s: estimated a pickup of %s quarter note(s). Pass --pickup if that is wrong."
+    log.warning(message, id, pickup)
+    return pickup
+
+
+def _nearest(time: Fraction, edges: list[Fraction]) -> Fraction:
+    after = bisect_right(edges, time)
+    return min(edges[max(0, after - 1) : after + 1], key=lambda edge: (abs(edge - time), -edge))
 
 
 def _events(
@@ -108,14 +133,16 @@ def _events(
     return {part: notes for part, notes in parts.items() if notes}, meta
 
 
-def _metres(meta: dict[Any, list[tuple[Fraction, bytes]]]) -> dict[Fraction, Metre | None]:
+def _metres(
+    meta: dict[Any, list[tuple[Fraction, bytes]]], is_exact: bool
+) -> dict[Fraction, Metre | None]:
     metres: dict[Fraction, Metre | None] = {Fraction(0): None}
     for time, data in meta[_Meta.TIME_SIGNATURE]:
         metres[time] = Metre.checked(data[0], 2 ** data[1]) if len(data) > 1 else None
     metres |= {time: None for time, text in meta[_Meta.MARKER] if text == _FREE}
     # Notation programs write a pickup as one bar in a shorter metre.
     (_, first), *later = sorted(metres.items())
-    time, second = later[0] if later and not meta[_Meta.MARKER] else (Fraction(0), None)
+    time, second = later[0] if later and not is_exact else (Fraction(0), None)
     if first and second and time * QUARTER == first.ticks < second.ticks:
         del metres[Fraction(0)]
         metres[time - Fraction(second.ticks, QUARTER)] = second
@@ -170,6 +197,7 @@ def write_midi(song: Song) -> bytes:
     timed: list[tuple[int, Any, Any]] = [
         (-silence, _Meta.SEQUENCE_TRACK_NAME, one_line(melody.title).encode()),
         (-silence, _Meta.KEY_SIGNATURE, bytes([key % 256, is_minor(melody)])),
+        (0, _Meta.MARKER, _START),
     ]
     for start, metre in melody.metres:
         signature = metre and bytes([metre.beats, metre.value.bit_length() - 1, 24, 8])

@@ -9,7 +9,7 @@ import warnings
 import zipfile
 import zlib
 from dataclasses import replace
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
 from music21.musicxml.xmlToM21 import MusicXMLImporter
@@ -17,6 +17,7 @@ from music21.musicxml.xmlToM21 import MusicXMLImporter
 from dopframe import InputError, Source
 from dopframe_melody.formats.assembly import Choices
 from dopframe_melody.formats.stream_reader import read_stream
+from dopframe_melody.formats.wording import JUMPS
 from dopframe_melody.melody import Song
 
 log = logging.getLogger("dopframe.melody")
@@ -36,6 +37,11 @@ _VALUES = {
     "fifths": r"[-+]?\d{1,2}",
     "staves": r"\d{1,2}",
 }
+# One child of each group must be there, or music21 makes up a middle C or a grace note.
+_NEEDS = {
+    "note": (("pitch", "rest", "unpitched"), ("duration", "grace")),
+    "pitch": (("step",), ("octave",)),
+}
 
 
 def read_musicxml(source: Source, id: str, choices: Choices) -> Song:
@@ -50,7 +56,8 @@ def read_musicxml(source: Source, id: str, choices: Choices) -> Song:
             raise InputError(f"music21 cannot read it: {error}") from None
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         log.warning("song %s: music21 says: %s", id, message)
-    return read_stream(score, id, choices)
+    has_jumps = any({"dacapo", "dalsegno"} & sound.attrib.keys() for sound in root.iter("sound"))
+    return read_stream(score, id, choices, [JUMPS] * has_jumps)
 
 
 def _unzipped(source: Source) -> Source:
@@ -86,6 +93,14 @@ def _parse(source: Source) -> Element:
         element, place = builder.end(tag), places.pop()
         if tag in _VALUES and not re.fullmatch(_VALUES[tag], (element.text or "").strip()):
             raise InputError(f"<{tag}> cannot be {element.text or ''!r:.40}", None, *place)
+        for children in _NEEDS.get(tag, ()):
+            if all(element.find(child) is None for child in children):
+                raise InputError(f"<{tag}> has no <{children[0]}>", None, *place)
+        # music21 reads the tie that is played, and some programs write only the one that is drawn.
+        if tag == "note" and element.find("tie") is None:
+            for drawn in element.findall("notations/tied"):
+                if drawn.get("type") in ("start", "stop"):
+                    SubElement(element, "tie", type=drawn.attrib["type"])
 
     def refuse_entity(*_: object) -> None:
         raise InputError("XML entities are not read", None, parser.CurrentLineNumber)

@@ -86,9 +86,13 @@ class _Unfolder:
                     self._flush()
                 (self.endings[-1][1] if self.endings else self.body).append(event)
             elif isinstance(event, Ending):
+                if any(event.passes & passes for passes, _ in self.endings):
+                    self._flush_up_to_next_strain()
                 self.endings.append((event.passes, []))
                 self.ending_is_closed = False
             elif isinstance(event, RepeatEnd):
+                if self._next_strain():
+                    self._flush_up_to_next_strain()
                 if self.endings:
                     self.ending_is_closed = True
                 else:
@@ -104,6 +108,23 @@ class _Unfolder:
 
     def _awaits_more(self) -> bool:
         return self.ending_is_closed if self.endings else self.start_is_marked
+
+    def _next_strain(self) -> list[Sound]:
+        """Where nothing closes the last ending, it has as many bars as the first."""
+        if len(self.endings) < 2 or self.ending_is_closed:
+            return []
+        first, last = self.endings[0][1], self.endings[-1][1]
+        if max(self.endings[-1][0]) < max(max(passes) for passes, _ in self.endings):
+            return []
+        bars = sum(sound.bar is not Bar.NONE for sound in first[1:])
+        openings = [n for n, sound in enumerate(last) if n and sound.bar is not Bar.NONE]
+        return last[openings[bars] :] if bars < len(openings) else []
+
+    def _flush_up_to_next_strain(self) -> None:
+        strain, last = self._next_strain(), self.endings[-1][1]
+        del last[len(last) - len(strain) :]
+        self._flush()
+        self.body = strain
 
     def _flush(self, times: int = 1) -> None:
         if self.endings:

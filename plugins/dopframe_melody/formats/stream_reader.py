@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +18,7 @@ from dopframe_melody.pitch import Pitch
 _JUMPS = (repeat.RepeatExpressionCommand, repeat.Coda, repeat.Segno)
 
 
-def read_stream(score: Any, id: str, choices: Choices) -> Song:
+def read_stream(score: Any, id: str, choices: Choices, unread: Iterable[str] = ()) -> Song:
     if isinstance(score, stream.Opus):
         if len(score.scores) != 1:
             raise InputError(f"this Opus holds {len(score.scores)} songs; pass its scores")
@@ -26,6 +26,7 @@ def read_stream(score: Any, id: str, choices: Choices) -> Song:
     parts = [part for part in score.getElementsByClass(stream.Part) if part[note.NotRest]]
     part = (parts or [score])[choices.pick([part.partName or "" for part in parts] or [""])]
     draft = Draft(id, title=(score.metadata and score.metadata.bestTitle) or "")
+    draft.unread = dict.fromkeys(unread)
     reader = _Part(draft, choices)
     reader.read(part, list(score[spanner.Spanner]))
     return draft.song(choices)
@@ -81,8 +82,19 @@ class _Part:
             except InputError as error:
                 raise InputError(f"measure {measure.number}: {error.cause}") from None
         if not measures:
-            self._read_notes(part.flatten())
+            self._read_flat(part.flatten())
         mark_phrases(self.sounds, self._slurs(spanners))
+
+    def _read_flat(self, flat: Any) -> None:
+        """The notes of a flattened score still know their measures, which tell the pickup."""
+        self._read_notes(flat)
+        if flat[bar.Repeat]:
+            self.draft.skip("the repeats of a stream without measures")
+        for element in flat.notesAndRests:
+            homes = (site for site in element.sites.get() if isinstance(site, stream.Measure))
+            opens_bar = any(element.getOffsetBySite(home) == 0 for home in homes)
+            if opens_bar and element.quarterLength and id(element) in self.index:
+                self.sounds[self.index[id(element)]].bar = Bar.SECTIONAL
 
     def _drop_padding(self, first: int) -> None:
         """music21 fills up a short first or last measure with a hidden rest."""
