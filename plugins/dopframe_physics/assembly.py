@@ -13,7 +13,7 @@ from dopframe_physics.equation import Equation
 from dopframe_physics.expressions import names_in
 from dopframe_physics.formulas import Array
 from dopframe_physics.goal import Goal, Verdict
-from dopframe_physics.integrals import evaluated
+from dopframe_physics.integrals import Scope, evaluated
 from dopframe_physics.logic import holds
 from dopframe_physics.proof import Proof
 from dopframe_physics.sampling import Points, linearised
@@ -24,8 +24,9 @@ _State = tuple[str, ...]
 
 
 class Assembler:
-    def __init__(self, goal: Goal, budget: Budget) -> None:
+    def __init__(self, goal: Goal, scope: Scope, budget: Budget) -> None:
         self._goal = goal
+        self._scope = scope
         self._budget = budget
 
     def proofs(self, forest: _Forest) -> Iterator[Proof]:
@@ -59,7 +60,7 @@ class Assembler:
         keeps = self._goal.keeps_integral
         varying = [
             tree.equation.names if keeps and tree.equation.integrals
-            else self._goal.scope.varying(tree.equation)
+            else self._scope.varying(tree.equation)
             for tree in forest
         ]  # fmt: skip
         if len(forest) == 1 if keeps else not any(varying):

@@ -78,10 +78,8 @@ class Goal:
                 return Verdict.OPEN
             is_near_miss = holds_exactly(self.target, equations, points[close][:1]) is False
             return Verdict.FUTILE if is_near_miss else Verdict.IMPLIED
-        return Verdict.FUTILE if self._is_fixed(equations, points[:1]) else Verdict.OPEN
-
-    def _is_fixed(self, equations: Sequence[Equation], point: Points) -> bool:
-        return self.is_within_reach(linearised(equations, point)[1][0], point)
+        rows = linearised(equations, points[:1])[1][0]
+        return Verdict.FUTILE if self.is_within_reach(rows, points[:1]) else Verdict.OPEN
 
     def conclusion(self, root: Equation) -> Equation | None:
         """The last step of a derivation with this root, if the root is equivalent to the goal."""
@@ -111,7 +109,17 @@ class ConstantGoal(Goal):
         points = self.witnesses(equations)
         if not len(points):
             return Verdict.FUTILE
-        return Verdict.IMPLIED if self._is_fixed(equations, points[:1]) else Verdict.OPEN
+        point = points[:1]
+        rows = linearised(equations, point)[1][0]
+        if len(self.needed) > 1 and self._freezes_a_quantity(rows, point):
+            return Verdict.FUTILE
+        return Verdict.IMPLIED if self.is_within_reach(rows, point) else Verdict.OPEN
+
+    def _freezes_a_quantity(self, rows: Array, point: Points) -> bool:
+        """Under r = R every power of r is constant, which shows nothing about how P goes with r."""
+        columns = [name not in self.optional for name in point.names]
+        axes = np.eye(len(columns))[[point.names.index(name) for name in self.needed]]
+        return any(spans(rows[:, columns], axis[None, columns]) for axis in axes)
 
     def conclusion(self, root: Equation) -> Equation | None:
         if not self.needed <= essential(root) <= self.needed | self.optional:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -27,12 +27,15 @@ class Scope:
 
     A law defines the one quantity on its left. Any equation that ties a single quantity to the
     integral's variable defines that too, however it is written. And while an integrand lacks its
-    variable, a law such as p*V = n*R*T may define any of its quantities.
+    variable, a law such as p*V = n*R*T or V = m/rho may define any of its other quantities.
+
+    The `spared` quantities count as varying only if their definitions lead to the variable.
     """
 
     constants: frozenset[str]
     laws: frozenset[Equation]
     others: frozenset[Equation] = frozenset()
+    spared: frozenset[str] = frozenset()
 
     def varying(self, equation: Equation) -> frozenset[str]:
         """The quantities that must be substituted before the equation's integrals are evaluated."""
@@ -57,17 +60,25 @@ class Scope:
     def _varying(self, integral: Expr) -> frozenset[str]:
         fixed = self.constants | names_in(sympy.Tuple(*integral.limits[0]))
         variable = integral.variables[0].name
-        defined = set(self._defined)
+        tied: set[str] = set()
         for one in self.laws | self.others:
             if variable in one.names and not one.integrals:
-                defined |= _defined_by(one)
+                tied |= _defined_by(one)
                 if variable in related(one) and len(loose := related(one) - fixed) == 1:
-                    defined |= loose
+                    tied |= loose
         if variable not in names_in(integral.function):
             for law in self.laws:
-                if variable in related(law) and not law.integrals and not _defined_by(law):
-                    defined |= related(law)
-        return (names_in(integral.function) & defined) - fixed
+                if (
+                    variable in related(law)
+                    and not law.integrals
+                    and _defined_by(law) <= {variable}
+                ):
+                    tied |= related(law)
+        varying = (names_in(integral.function) & (tied | self._defined)) - fixed
+        if varying & self.spared:
+            moving = map(_defined_by, _reaching(self.laws, tied | {variable}, self.constants))
+            return varying - self.spared.difference(tied, *moving)
+        return varying
 
     @cached_property
     def _defined(self) -> frozenset[str]:
@@ -84,11 +95,18 @@ class Scope:
         equations = [node.equation for node in proof.nodes()]
         moving = {integral.variables[0].name for one in equations for integral in one.integrals}
         laws = {law for law in (*proof.leaves(), *given) if not law.integrals}
-        reaching: set[Equation] = set()
-        while found := {law for law in laws - reaching if moving & law.names}:
-            reaching |= found
-            moving |= {name for law in found for name in _defined_by(law)} - constants
-        return Scope(constants, frozenset(reaching), frozenset(others))
+        return Scope(constants, _reaching(laws, moving, constants), frozenset(others))
+
+
+def _reaching(
+    laws: Set[Equation], moving: Set[str], constants: frozenset[str]
+) -> frozenset[Equation]:
+    """The laws that hold a moving quantity, or one that such a law defines."""
+    reaching: frozenset[Equation] = frozenset()
+    while found := {law for law in laws - reaching if moving & law.names}:
+        reaching |= found
+        moving = {name for law in found for name in _defined_by(law)} - constants
+    return reaching
 
 
 def _defined_by(equation: Equation) -> frozenset[str]:

@@ -18,7 +18,7 @@ import sympy
 from dopframe_physics.equation import CACHED, Equation
 from dopframe_physics.expressions import Expr
 from dopframe_physics.formulas import Array, formula, precise_context, precise_value
-from dopframe_physics.structure import multiplied_out, power_law, related
+from dopframe_physics.structure import multiplied_out, outside_angles, power_law, related
 
 #: A slope below this is none. A residual that only shrinks as a quantity goes to zero, as in
 #: b = b*(1 - y), stalls here, and so is not taken for a solution.
@@ -31,6 +31,7 @@ _COMPLEX_STEP = 1e-40
 _ITERATIONS = 30
 _LONGEST_STEP = 2.5
 _MOST_POINTS = 64
+_WHOLE_TURN = 1e-5
 # Wide draws find the solutions of equations that hold numbers such as 3e8.
 _SPREADS = (1.0, 12.0)
 
@@ -133,13 +134,21 @@ def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
                 break
         if len(laws) == len(equations):
             return points
-        points = _gauss_newton(equations, points, generator)
+        points = _without_whole_turns(equations, _gauss_newton(equations, points, generator))
         if (clear := _is_clear(equations, points)).any():
             return points if spread == _SPREADS[0] else points[clear]
         found = found if len(found) else _from_first_confirmed(equations, points)
         if not any(map(_has_extreme_number, equations)):
             break
     return found
+
+
+def _without_whole_turns(equations: Sequence[Equation], points: Points) -> Points:
+    """For what occurs only as an angle, cos(theta) = 1 means zero, which is not positive."""
+    lengths = frozenset[str]().union(*map(outside_angles, equations))
+    turns = np.exp(points.logs[:, [name not in lengths for name in points.names]]) / (2 * np.pi)
+    is_whole = (turns > 0.5) & (np.abs(turns - turns.round()) < _WHOLE_TURN)
+    return points[~is_whole.any(axis=1)]
 
 
 def _is_clear(equations: Sequence[Equation], points: Points) -> Array:

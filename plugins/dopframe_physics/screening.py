@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,9 @@ class Screen:
         self._goal = goal
         self._equations = equations
         self._budget = budget
-        self._assembler = Assembler(goal, budget)
+        # A goal may keep a defined quantity, such as tau = R*C, that is steady under an integral.
+        # Its law then goes in and comes out again: a detour, which the search adds later.
+        self._assembler = Assembler(goal, replace(goal.scope, spared=goal.needed), budget)
         self._rules: dict[int, list[Powers]] = {}
         self._verdicts: dict[frozenset[int], Verdict] = {}
         self._decided: list[frozenset[int]] = []

@@ -151,7 +151,8 @@ class Search:
         task.budget.charge(SYMBOLIC_STEP + numerical_test(system))
         if not len(solutions(system)):
             return False
-        proofs = islice(Assembler(task.goal, task.budget).proofs(forest), _ORDERS_TRIED)
+        assembler = Assembler(task.goal, task.goal.scope, task.budget)
+        proofs = islice(assembler.proofs(forest), _ORDERS_TRIED)
         needs_more = True
         for proof in proofs:
             needs_more = False

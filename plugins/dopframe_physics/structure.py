@@ -92,6 +92,14 @@ def related(equation: Equation) -> frozenset[str]:
 
 
 @lru_cache(CACHED)
+def outside_angles(equation: Equation) -> frozenset[str]:
+    """The quantities that occur other than as in sin(theta), cos(theta) or tan(theta)."""
+    calls = equation.difference.atoms(sympy.sin, sympy.cos, sympy.tan)
+    masks = {call: sympy.Dummy() for call in calls if call.args[0].is_Symbol}
+    return equation.names.intersection(names_in(equation.difference.xreplace(masks)))
+
+
+@lru_cache(CACHED)
 def firm(equation: Equation) -> frozenset[str]:
     """The quantities that no values of the others can make drop out.
 

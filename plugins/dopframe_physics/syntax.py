@@ -193,10 +193,13 @@ class _Reader:
         if name not in _CALLS:
             return Syntax("name", name)
         if not self.accept("("):
-            raise InputError(f"{name} is a function: write {name}(...)")
+            power = "^2" * (self.next.kind in ("^", "superscript"))
+            raise InputError(f"{name} is a function: write {name}(...){power}")
         arguments = [self.sum()]
         if name == "Integral":
             arguments += self.limits()
+        elif name == "log" and self.next.kind == ",":
+            raise InputError("log takes one argument: write log(x)/log(10), and decimals as in 0.5")
         self.expect(")")
         return Syntax("call", name, tuple(arguments))
 
@@ -208,5 +211,7 @@ class _Reader:
                 parts.append(self.sum())
         if len(parts) != 3 or parts[0].kind != "name" or parts[0].text in ("pi", "const"):
             raise InputError("write an integral as Integral(f, (x, a, b))")
+        if any(str(limit).lstrip("-") in ("oo", "inf", "infinity") for limit in parts[1:]):
+            raise InputError("the limits of an integral must be finite")
         self.expect(")")
         return parts

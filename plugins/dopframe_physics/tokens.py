@@ -62,6 +62,10 @@ def letters(name: str) -> list[str]:
 def _without_lookalikes(text: str) -> str:
     kept = _SUPERSCRIPTS + _SUBSCRIPTS + _FRACTIONS
     characters = unicodedata.normalize("NFC", text)
+    for c in characters:
+        # Folded, the n of xⁿ would become part of the name.
+        if c not in kept and (c == "ᐟ" or unicodedata.decomposition(c).startswith("<super>")):
+            raise InputError(f"unexpected {c!r}; write such a power as in x^n or x^(1/2)")
     folded = (c if c in kept else unicodedata.normalize("NFKC", c) for c in characters)
     return "".join(folded).translate(_LOOKALIKES)
 

@@ -54,7 +54,7 @@ def _solve(expression, symbol, point, rng):
 
 def _holds(expression, point):
     terms = [_function(term)(point) for term in sympy.Add.make_args(expression)]
-    return bool(abs(sum(terms)) <= 1e-8 * sum(map(abs, terms)))
+    return bool(abs(sum(terms)) <= 1e-8 * sum(map(abs, terms)) < np.inf)
 
 
 def _points(premises, symbols, count=10):
@@ -106,6 +106,10 @@ def follows(claim, *premises):
         conclusion, given = _pointwise(conclusion), list(map(_pointwise, given))
         symbols = conclusion.free_symbols.union(*(one.free_symbols for one in given))
         points = _points(given, symbols)
+        if conclusion.has(sympy.asin, sympy.acos, sympy.atan):
+            # An inverse function speaks of principal values.
+            angles = set().union(*(one.atoms(sympy.sin, sympy.cos, sympy.tan) for one in given))
+            points = [p for p in points if all(_function(a.args[0])(p) < np.pi / 2 for a in angles)]
         return bool(points) and all(_holds(conclusion, point) for point in points)
 
 

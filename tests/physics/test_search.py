@@ -10,6 +10,8 @@ from physics.oracle import unsound_steps
 WIRE = "E = I^2*rho*L*t/(pi*r^2)"
 STRIP = ["Q = Integral(b*v, (h, 0, H))", "v = sqrt(2*g*h)", "b = B"]
 GAS = ["p*V = n*R*T", "W = Integral(p, (V, V_1, V_2))"]
+CAPACITOR = ["W = Integral(U, (q, 0, Q))", "q = C*U"]
+DECAY = ["Q = Integral(i, (t, 0, D))", "i = I_0*exp(-t/tau)", "tau = r*C"]
 SNELL = ["n_1*sin(a) = n_2*sin(b)"]
 BERNOULLI = ["p + rho*u^2/2 + rho*g*z = q + rho*g*y"]
 
@@ -38,6 +40,10 @@ def test_the_chapters_examples(shared, goal, fragments):
         (STRIP, "Q = (2/3)*B*sqrt(2*g*H^3)", 3),
         (STRIP, "Q = Integral(B*v, (h, 0, H))", 2),
         (GAS, "W = n*R*T*log(V_2/V_1)", 2),
+        (CAPACITOR, "W = Q^2/(2*C)", 2),
+        (DECAY, "Q = I_0*r*C*(1 - exp(-D/(r*C)))", 3),
+        (DECAY, "Q = I_0*tau*(1 - exp(-D/tau))", 4),
+        (["x = A*cos(phi)", "phi = 2*pi*t/P"], "x = A; t = P", 3),
         (["p = K/V^k", GAS[1]], "W = K*(V_1^(1 - k) - V_2^(1 - k))/(k - 1)", 2),
     ],
 )
@@ -55,6 +61,9 @@ def test_problems_from_other_fields(laws, problem, fragments):
         pytest.param(STRIP, "Q = B*sqrt(2*g*H^3); h = H", id="variable held fixed"),
         pytest.param(STRIP, "Q = (2/3)*B*sqrt(2*g*H^3); b = 2*h", id="given shape ignored"),
         pytest.param(GAS, "W = p*(V_2 - V_1)", id="law not solved for the integrand"),
+        pytest.param(CAPACITOR, "W = U*Q", id="law solved for the integral's variable"),
+        pytest.param(["N = w", "N = w*cos(x)", "a = g"], "a = g*cos(x)", id="zero as a whole turn"),
+        pytest.param(["r = R", "P = r*y", "y = r"], "P/r = const", id="const of frozen quantities"),
         pytest.param(["(x - y)^2 = z^2", "w = 2*z"], "x - y = w/2", id="dropped sign"),
         pytest.param(["v^2 = 2*g*h"], "v = -sqrt(2*g*h)", id="wrong sign"),
         pytest.param(["v^2 = 2*g*h"], "v = 1.4142135623731*sqrt(g*h)", id="rounded factor"),
