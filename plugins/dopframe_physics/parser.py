@@ -7,7 +7,6 @@ from functools import lru_cache
 from math import inf
 
 from dopframe import Fragments, NoAnalysis, Score, Tree, Weights
-from dopframe_physics.budget import Budget
 from dopframe_physics.equation import CONST, Equation
 from dopframe_physics.goal import Goal
 from dopframe_physics.grammar import Grammar, Piece, Relations
@@ -45,10 +44,10 @@ class Solver:
         inventory = self._inventory(known)
         pieces = {number: [grammar.piece(number, (), one)] for number, one in given.items()}
         pieces |= inventory.pieces
-        task = Task(grammar, pieces, list(relations.equations), goal, query.given, Budget(inf))
         weigh = self._weigher(relations, given)
+        task = Task(grammar, pieces, list(relations.equations), goal, query.given, weigh)
         is_partial = not inventory.incomplete.isdisjoint(task.usable)
-        return Derivations(task, query, lambda p: weigh(p).log_probability, prune, is_partial)
+        return Derivations(task, query, prune, is_partial)
 
     def score(self, tree: Tree, query: Problem) -> Score:
         piece = self._weigher(*self._with_given(query))(Proof.from_tree(tree))

@@ -36,11 +36,12 @@ class Found:
     cost: Cost
     relations: frozenset[int]
     leaves: tuple[int, ...]
+    weighed: Piece
 
     def covers(self, relations: frozenset[int], leaves: tuple[int, ...]) -> bool:
-        """Whether another derivation only reorders or repeats this one's laws, or adds idle trees."""
+        """Whether another derivation only repeats this one's laws, or adds idle trees."""
         has_same_laws = set(self.leaves) == set(leaves)
-        return self.relations < relations or (has_same_laws and len(self.leaves) <= len(leaves))
+        return self.relations < relations or (has_same_laws and len(self.leaves) < len(leaves))
 
 
 class Task:
@@ -53,13 +54,14 @@ class Task:
         equations: Sequence[Equation],
         goal: Goal,
         given: Sequence[Equation],
-        budget: Budget,
+        weigh: Callable[[Proof], Piece],
     ) -> None:
         self.grammar = grammar
         self.equations = equations
         self.goal = goal
         self.given = [one for one in given if not one.integrals]
-        self.budget = budget
+        self.weigh = weigh
+        self.budget = Budget(inf)
         candidates = {index: equations[index] for index, some in pieces.items() if some}
         for index in grammar.evaluated if not goal.keeps_integral else ():
             # The exemplar's own next step does as much, at no further cost.
@@ -67,11 +69,11 @@ class Task:
                 candidates.pop(index, None)
         self.pieces = {index: pieces[index] for index in candidates}
         self.usable = usable(candidates, goal)
-        self.screen = Screen(goal, equations, budget)
+        self.screen = Screen(goal, equations, self.budget)
 
 
 class Search:
-    """Keeps the best derivation for each set of leaves, in order of cost."""
+    """Keeps one tree for each set of pieces, in order of cost."""
 
     def __init__(
         self, task: Task, cost: Callable[[Piece], Cost], max_fragments: int, prune: bool
@@ -142,9 +144,8 @@ class Search:
         task, pieces = self._task, list(self._chosen(choice))
         relations = frozenset(piece.relation for piece in pieces)
         leaves = tuple(sorted(leaf for piece in pieces for leaf in piece.leaves))
-        if sum(piece.size for piece in pieces) > self._max_fragments:
-            return False
-        if any(one.covers(relations, leaves) for one in self.found):
+        size = sum(piece.size for piece in pieces)
+        if size > self._max_fragments or any(one.covers(relations, leaves) for one in self.found):
             return False
         forest = [shortest_proof(task.grammar, piece) for piece in pieces]
         system = [*task.given, *(one for tree in forest for one in assumptions(tree))]
@@ -153,11 +154,16 @@ class Search:
             return False
         assembler = Assembler(task.goal, task.goal.scope, task.budget)
         proofs = islice(assembler.proofs(forest), _ORDERS_TRIED)
-        needs_more = True
+        rivals = [one.weighed.key for one in self.found if one.leaves == leaves]
+        needs_more = not rivals
         for proof in proofs:
             needs_more = False
             task.budget.charge(2 * SYMBOLIC_STEP)
+            weighed = task.weigh(proof)
+            # Small pieces can rebuild a larger one, and the tree then belongs to that.
+            if rivals and (weighed.key in rivals or weighed.size < size):
+                continue
             if joint_flaw(proof, task.given, task.goal.scope.constants) is None:
-                self.found.append(Found(proof, cost, relations, leaves))
+                self.found.append(Found(proof, cost, relations, leaves, weighed))
                 break
         return needs_more

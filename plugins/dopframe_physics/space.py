@@ -11,7 +11,6 @@ from dopframe import Candidates, NoAnalysis, Tree
 from dopframe_physics.budget import Exhausted
 from dopframe_physics.grammar import Piece
 from dopframe_physics.problem import Problem
-from dopframe_physics.proof import Proof
 from dopframe_physics.search import Cost, Found, Search, Task
 from dopframe_physics.solution import Solution, solution
 
@@ -43,19 +42,11 @@ def _by_probability(piece: Piece) -> Cost:
 
 
 class Derivations:
-    """`weigh` gives a tree's log probability; `is_partial` says that some pieces are not listed."""
+    """`is_partial` says that some pieces are not listed."""
 
-    def __init__(
-        self,
-        task: Task,
-        problem: Problem,
-        weigh: Callable[[Proof], float],
-        may_prune: bool,
-        is_partial: bool,
-    ) -> None:
+    def __init__(self, task: Task, problem: Problem, may_prune: bool, is_partial: bool) -> None:
         self._task = task
         self._problem = problem
-        self._weigh = weigh
         self._may_prune = may_prune
         self._limit = problem.max_fragments or MOST_FRAGMENTS
         self._budget = problem.budget or DEFAULT_BUDGET
@@ -82,8 +73,8 @@ class Derivations:
         self.pruned = False
         if self._round(search, bound, is_wanted) and len(search.found) >= count:
             return self._candidates(search.found, False)
-        leaves = {one.leaves for one in search.found}
-        others = [one for one in shortest if one.leaves not in leaves]
+        trees = {one.weighed.key for one in search.found}
+        others = [one for one in shortest if one.weighed.key not in trees]
         return self._candidates([*search.found, *others], True)
 
     def _shortest(self, count: int) -> tuple[list[Found], bool]:
@@ -156,7 +147,7 @@ class Derivations:
         for one in found:
             steps = solution(one.proof, self._problem)
             tree = one.proof.to_tree(self._problem.given)
-            answers.append(Answer(tree, self._weigh(one.proof), len(steps), steps))
+            answers.append(Answer(tree, one.weighed.log_probability, len(steps), steps))
         return Candidates(answers, cut_off or self._is_partial)
 
 

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import combinations
 
 import pytest
 
@@ -24,6 +25,19 @@ def test_the_chapters_examples(shared, goal, fragments):
     assert analysis.shortest == fragments
     assert not (analysis.pruned or analysis.cut_off)
     assert unsound_steps(steps_of(analysis)) == []
+
+
+@pytest.mark.parametrize("objective", ["dop+", "mpp"])
+def test_the_k_best_show_the_chapters_other_way_to_keplers_law(shared, objective):
+    model = dopframe.train("physics", shared / "cases" / "earth-mass.toml")
+    best = model.parse("r^3/P^2 = const", objective, k_best=3)
+    ranked = [best, *best.alternatives]
+    assert [one.shortest for one in ranked] == [1, 3, 3]
+    assert any(len(set(one.derivation.origins)) == 2 for one in ranked)
+    for one in ranked:
+        assert model.score(one) == (pytest.approx(one.log_probability), one.shortest)
+    for one, other in combinations(ranked, 2):
+        assert dopframe.evaluate("physics", [one], [other]).exact == 0
 
 
 @pytest.mark.parametrize(
