@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 
 from dopframe import Analysis
@@ -15,14 +16,14 @@ def start_probabilities(analysis: Analysis) -> dict[int, float]:
     for a representation from another plugin that names them otherwise.
     """
     posteriors = analysis.posteriors
-    positions = sorted({start for name, start, _ in posteriors if name == NOTE})
+    ends = sorted({end for name, _, end in posteriors if name == NOTE})
     notes = list(range(len(analysis.input.notes)))
-    if len(positions) != len(notes):
+    if len(ends) != len(notes):
         notes = analysis.input.with_rests_joined()[1]
-    if len(positions) != len(notes):
+    if len(ends) != len(notes):
         return {}
     totals: dict[int, float] = defaultdict(float)
     for (name, start, _), probability in posteriors.items():
         if name.startswith(PHRASE):
-            totals[start] += probability
-    return {note: totals[at] for at, note in zip(positions, notes, strict=True) if at in totals}
+            totals[notes[bisect_right(ends, start)]] += probability
+    return dict(sorted(totals.items()))

@@ -14,28 +14,19 @@ from dopframe_melody.chain.repetition import as_text, like_opening, repeat_ends,
 from dopframe_melody.chain.timeline import BAR, FREE, Timeline
 from dopframe_melody.melody import Melody
 
-
-class Leaf(NamedTuple):
-    """`given` are the parts of a note's context on which this leaf's label depends."""
-
-    name: str
-    given: tuple[int, ...]
-    #: Leaves tell partly the same story, so the estimator takes each at less than its word.
-    trust: float
-
-
 _REST, _GRID, _PEAK = range(3)
+# Each leaf, with the parts of a note's context on which its label depends.
 # Those with the fewest words come last, where the engine shares the most between notes.
-LEAVES = (
-    Leaf("Contour", (), 0.5),
-    Leaf("Period", (_GRID, _PEAK), 0.45),
-    Leaf("Rests", (_GRID,), 0.4),
-    Leaf("Cadence", (), 0.7),
-    Leaf("Leap", (_REST, _GRID), 0.25),
-    Leaf("Echo", (_GRID,), 0.8),
-    Leaf("Repeat", (_GRID,), 0.7),
-    Leaf("Gap", (_REST, _GRID, _PEAK), 0.4),
-)
+_LEAVES = {
+    "Contour": (),
+    "Period": (_GRID, _PEAK),
+    "Rests": (_GRID,),
+    "Cadence": (),
+    "Leap": (_REST, _GRID),
+    "Echo": (_GRID,),
+    "Repeat": (_GRID,),
+    "Gap": (_REST, _GRID, _PEAK),
+}
 FIRST = "first"
 # Half of all notes have this context, and 3% of phrase starts. They get one leaf, to save time.
 _UNLIKELY = "note.off-grid.short"
@@ -57,11 +48,7 @@ def leaf_names(context: str) -> tuple[str, ...]:
         return ()
     if context.startswith(_UNLIKELY):
         return (_ONLY_LEAF,)
-    return tuple(".".join([leaf.name, *(parts[n] for n in leaf.given)]) for leaf in LEAVES)
-
-
-def trust_in(name: str) -> float:
-    return next((leaf.trust for leaf in LEAVES if leaf.name == name.partition(".")[0]), 1.0)
+    return tuple(".".join([name, *(parts[n] for n in given)]) for name, given in _LEAVES.items())
 
 
 _known: WeakKeyDictionary[Melody, list[Cues]] = WeakKeyDictionary()
@@ -75,9 +62,8 @@ def cues_of(melody: Melody) -> list[Cues]:
 
 
 def _describe(line: Timeline) -> list[Cues]:
-    gaps = _gaps(line)
-    grids, peaks = _grid(line, gaps), _peaks(line)
-    parities, standings = _among_bars(line, gaps)
+    grids, peaks = _grid(line), _peaks(line)
+    parities, standings = _among_bars(line)
     since_rest, until_rest = _bars_from_rests(line)
     like_first, like_last, starting, ending = _repetition(line)
     place, step, previous, length = line.place, line.step, line.previous, line.length
@@ -132,20 +118,11 @@ _STANDINGS = ("--", "-", "=", "+", "++")
 _DEGREES = ("1", "2", "3", "other", "5", "other", "other")
 
 
-def _gaps(line: Timeline) -> list[float]:
-    """How much of a gap precedes each note, from 0.5 up. The start counts as a wide one."""
-    gaps = [
-        0.5 if rest else 1.5 + max(-1, min(2, log2(wait or 1))) + after
-        for wait, rest, after in zip(line.wait, line.is_rest, line.after_rest, strict=True)
-    ]
-    return [3.5, *gaps[1:]]
-
-
-def _grid(line: Timeline, gaps: list[float]) -> list[str]:
+def _grid(line: Timeline) -> list[str]:
     """Whether a note lies on the two-bar grid that has the song's widest gaps."""
     phases = [place % (2 * BAR) for place in line.place]
     totals: dict[int, float] = defaultdict(float)
-    for phase, gap in zip(phases, [*gaps, 3.5], strict=True):
+    for phase, gap in zip(phases, line.gaps, strict=True):
         totals[phase] += gap
     best = max(totals.values())
     names = ("off-grid", "near-grid", "on-grid")
@@ -164,13 +141,13 @@ def _peaks(line: Timeline) -> list[str]:
     return peaks
 
 
-def _among_bars(line: Timeline, gaps: list[float]) -> tuple[list[int], list[str]]:
+def _among_bars(line: Timeline) -> tuple[list[int], list[str]]:
     """Two views of the bar that a note leads to, or starts.
 
     The first, from -2 to 2, is whether every other bar from there follows the song's wider gaps.
     The second sets the note's own gap against the widest in the bars on either side.
     """
-    first = -(-line.place[0] // BAR)
+    first, gaps = -(-line.place[0] // BAR), line.gaps[:-1]
     bars = [-(-place // BAR) - first for place in line.place[:-1]]
     widest = [0.5] * (bars[-1] + 2)
     for bar, gap in zip(bars, gaps, strict=True):

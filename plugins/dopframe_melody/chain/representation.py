@@ -1,23 +1,28 @@
 """The note chain.
 
-    S  -> P8 | end                    a phrase of eight notes comes next, or the song ends
-    P8 -> Start.context N7            its first note, with seven to come
-    N7 -> Inner.context N6            and so on, down to N1 -> Inner.context S
-    Inner.context -> leaves rhythm    what cues.py says of the note
+    S  -> opens=8 P8 | end                    a phrase of eight notes comes next, or the song ends
+    P8 -> Start.context N7                    its first note, with seven to come
+    N7 -> Inner.context N6                    and so on, down to N1 -> Inner.context S
+    Start.context -> leaves rhythm            what cues.py says of the note
+    Inner.context -> opens=0 leaves rhythm
 
-So a fragment is a run of notes that may cross phrases, with any note or leaf left open.
+So a fragment is a run of notes that may cross phrases, with any note or leaf left open. A query
+offers every note all the words opens=n, with the weights of openings.py.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from dopframe import Example, InputError, Lattice, Representation, Tree
 from dopframe_melody.chain.cues import Cues, cues_of, leaf_names
-from dopframe_melody.chain.vocabulary import LONGEST, Link, Vocabulary
+from dopframe_melody.chain.openings import Openings
+from dopframe_melody.chain.timeline import Timeline
+from dopframe_melody.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
 from dopframe_melody.melody import Melody
 from dopframe_melody.plain import check_version
 from dopframe_melody.trees import NOTE, PHRASE, SONG, marked_starts, phrase_tree
@@ -26,28 +31,33 @@ ROLES = ("Inner", "Start")
 #: Between a leaf's role and its name.
 LEAF_MARK = ":"
 _END = "end"
+_OPENS = [f"opens={count}" for count in range(LONGEST + 1)]
 _VERSION = 1
 
 
 class NoteChain(Representation):
     estimator = "note-chain"
     objective = "max-constituents"
-    pruning = 1e-2
+    pruning = 2e-2
     coarse_pruning = None
-    constituent_cost = 0.4
+    constituent_cost = 0.3
 
     def fit(self, examples: Sequence[Example]) -> None:
-        self._adopt(Vocabulary.of(_marked_notes(examples)))
+        songs = list(_marked(examples))
+        tally = Tally(note for m, links in songs for note in zip(cues_of(m), links, strict=True))
+        vocabulary = Vocabulary.of(tally)
+        lines = ((Timeline(melody), links) for melody, links in songs)
+        self._adopt(vocabulary, Openings.of(tally, vocabulary, lines))
 
     def state(self) -> Mapping[str, Any]:
-        return {"version": _VERSION, **self._vocabulary.state()}
+        return {"version": _VERSION, **self._vocabulary.state(), **self._openings.state()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         check_version(state, _VERSION)
-        self._adopt(Vocabulary.restored(state))
+        self._adopt(Vocabulary.restored(state), Openings.restored(state))
 
-    def _adopt(self, vocabulary: Vocabulary) -> None:
-        self._vocabulary = vocabulary
+    def _adopt(self, vocabulary: Vocabulary, openings: Openings) -> None:
+        self._vocabulary, self._openings = vocabulary, openings
         self._nodes: dict[tuple[str, bool], list[_Nodes]] = {}
 
     def encode(self, example: Example) -> Tree:
@@ -57,7 +67,7 @@ class NoteChain(Representation):
             label = f"{PHRASE if is_start else NOTE}{min(left, LONGEST)}"
             tree = Tree(label, (self._note(cues, is_start), tree))
             if is_start:
-                tree = Tree(SONG, (tree,))
+                tree = Tree(SONG, (_OPENS[min(left, LONGEST)], tree))
         return tree
 
     def _note(self, cues: Cues, is_start: bool) -> Tree:
@@ -66,14 +76,20 @@ class NoteChain(Representation):
             nodes = [_Nodes(self._vocabulary, name, role) for name in leaf_names(context)]
             self._nodes[context, is_start] = nodes
         rhythm = self._vocabulary.word(context, cues.rhythm)
-        return Tree(f"{role}.{context}", (*map(_Nodes.__getitem__, nodes, cues.words), rhythm))
+        children: tuple[Tree | str, ...]
+        children = *map(_Nodes.__getitem__, nodes, cues.words), rhythm
+        return Tree(f"{role}.{context}", children if is_start else (_OPENS[0], *children))
 
     def query(self, input: Melody) -> Lattice:
         readings = self._vocabulary.readings
-        lattice: list[str | Mapping[str, float]] = []
+        notes, discounts = [], []
         for context, rhythm, words in self._vocabulary.passable(cues_of(input)):
-            lattice += map(readings, leaf_names(context), words)
-            lattice.append(readings(context, rhythm))
+            notes.append([*map(readings, leaf_names(context), words), readings(context, rhythm)])
+            discounts.append(self._openings.discount(context, notes[-1]))
+        weights = self._openings.weights(Timeline(input), discounts).tolist()
+        lattice: list[str | Mapping[str, float]] = []
+        for note, row in zip(notes, weights, strict=True):
+            lattice += [dict(zip(_OPENS, row, strict=True)), *note]
         return [*lattice, _END]
 
     def decode(self, tree: Tree, input: Melody) -> Tree:
@@ -106,13 +122,10 @@ class _Nodes(dict[str, Tree]):
         return node
 
 
-def _marked_notes(examples: Sequence[Example]) -> Iterator[tuple[Cues, Link]]:
+def _marked(examples: Sequence[Example]) -> Iterator[tuple[Melody, list[Link]]]:
     for example in examples:
-        try:
-            links = _links(example)
-        except InputError:
-            continue  # `encode` reports it, with its place.
-        yield from zip(cues_of(example.input), links, strict=True)
+        with suppress(InputError):  # `encode` reports it, with its place.
+            yield example.input, _links(example)
 
 
 def _links(example: Example) -> list[Link]:

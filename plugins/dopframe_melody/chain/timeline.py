@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from itertools import accumulate
+from math import log2
 
 from dopframe_melody.melody import Melody, Metre
 
@@ -11,6 +12,7 @@ from dopframe_melody.melody import Melody, Metre
 BAR = 2**6 * 9 * 5 * 7
 #: Where there is no metre, this many typical notes stand in for a bar.
 _NOTES_IN_A_FREE_BAR = 4
+_WIDE_GAP = 3.5
 FREE = "free"
 
 
@@ -38,11 +40,18 @@ class Timeline:
         mean = onsets[-1] / max(1, len(sounding))
         #: The time since the last sounding note began, over the mean of such times.
         self.wait = [(onsets[n] - onsets[before]) / mean for n, before in enumerate(self.previous)]
+        #: How much of a gap precedes each note, from 0.5 up, with one more entry for the end.
+        self.gaps = [_WIDE_GAP, *map(self._gap, range(1, self.size)), _WIDE_GAP]
         #: Bars since a downbeat, in units of BAR, with one more entry for the end.
         self.place: list[int] = []
         self.metre: list[Metre | None] = []
         typical = sounding[len(sounding) // 2] if sounding else onsets[-1]
         self._measure(melody, onsets, _NOTES_IN_A_FREE_BAR * typical)
+
+    def _gap(self, index: int) -> float:
+        if self.is_rest[index]:
+            return 0.5
+        return 1.5 + max(-1, min(2, log2(self.wait[index]))) + self.after_rest[index]
 
     def _measure(self, melody: Melody, onsets: list[int], free_bar: int) -> None:
         bars = 0

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from dopframe_melody.chain.cues import Cues, leaf_names
 
 #: Labels count the notes left in a phrase up to this.
-LONGEST = 16
+LONGEST = 24
 RARE, ANY = "rare", "*"
 # A word is kept if it is seen this often both at the start of a phrase and inside one.
 _ENOUGH = 2
@@ -24,6 +24,25 @@ class Link(NamedTuple):
     left: int
 
 
+class Tally:
+    """How often a corpus has each context and word: inside a phrase, and at its start."""
+
+    def __init__(self, notes: Iterable[tuple[Cues, Link]]) -> None:
+        self.counts: dict[str, list[int]] = defaultdict(lambda: [0, 0])
+        self.contexts = Counter[str](), Counter[str]()
+        self.words: dict[str, tuple[Counter[str], ...]]
+        self.words = defaultdict(lambda: (Counter(), Counter()))
+        rows: dict[tuple[str, bool], list[tuple[str, ...]]] = defaultdict(list)
+        for (context, rhythm, words), (is_start, left) in notes:
+            self.counts[context][is_start] |= 1 << min(left - 1, LONGEST)
+            rows[context, is_start].append((rhythm, *words))
+        for (context, is_start), table in rows.items():
+            self.contexts[is_start][context] = len(table)
+            names = context, *leaf_names(context)
+            for name, column in zip(names, zip(*table, strict=True), strict=True):
+                self.words[name][is_start].update(column)
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     #: For each leaf, and for the rhythm of each context, the words that are kept.
@@ -34,24 +53,14 @@ class Vocabulary:
     counts: Mapping[str, Sequence[int]]
 
     @staticmethod
-    def of(notes: Iterable[tuple[Cues, Link]]) -> Vocabulary:
-        counts: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-        rows: dict[tuple[str, bool], list[tuple[str, ...]]] = defaultdict(list)
-        for (context, rhythm, words), (is_start, left) in notes:
-            counts[context][is_start] |= 1 << min(left - 1, LONGEST)
-            rows[context, is_start].append((rhythm, *words))
-        seen: dict[str, tuple[Counter[str], ...]] = defaultdict(lambda: (Counter(), Counter()))
-        for (context, is_start), table in rows.items():
-            for name, column in zip(
-                (context, *leaf_names(context)), zip(*table, strict=True), strict=True
-            ):
-                seen[name][is_start].update(column)
+    def of(tally: Tally) -> Vocabulary:
+        seen = tally.words
         kept = {
             name: frozenset(word for word, count in (inner & start).items() if count >= _ENOUGH)
             for name, (inner, start) in seen.items()
         }
         with_rare = (n for n in seen if all(role.keys() - kept[n] for role in seen[n] if role))
-        return Vocabulary(kept, frozenset(with_rare), dict(counts))
+        return Vocabulary(kept, frozenset(with_rare), dict(tally.counts))
 
     def word(self, name: str, word: str) -> str:
         """The word as encoded trees have it."""
