@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -13,7 +14,7 @@ from dopframe_physics.equation import Equation
 from dopframe_physics.expressions import names_in
 from dopframe_physics.formulas import Array
 from dopframe_physics.goal import Goal, Verdict
-from dopframe_physics.integrals import Scope, evaluated
+from dopframe_physics.integrals import evaluated
 from dopframe_physics.logic import holds
 from dopframe_physics.proof import Proof
 from dopframe_physics.sampling import Points, linearised
@@ -24,9 +25,16 @@ _State = tuple[str, ...]
 
 
 class Assembler:
-    def __init__(self, goal: Goal, scope: Scope, budget: Budget) -> None:
+    """A lenient one is for screening, and passes over repeated uses that the search adds later.
+
+    It lets one law serve several integrals. And it leaves under an integral a steady quantity of
+    the goal, whose law, such as tau = R*C, would go in and come out again.
+    """
+
+    def __init__(self, goal: Goal, budget: Budget, is_lenient: bool = False) -> None:
         self._goal = goal
-        self._scope = scope
+        self._is_lenient = is_lenient
+        self._scope = replace(goal.scope, spared=goal.needed) if is_lenient else goal.scope
         self._budget = budget
 
     def proofs(self, forest: _Forest) -> Iterator[Proof]:
@@ -73,7 +81,10 @@ class Assembler:
             for name in sorted(varying[target] & related(tree.equation)):
                 self._budget.charge(SYMBOLIC_STEP)
                 if step := eliminated(forest[target].equation, tree.equation, name):
-                    yield from self._resolved(_after(forest, target, source, step), seen)
+                    after = _after(forest, target, source, step)
+                    yield from self._resolved(after, seen)
+                    if self._is_lenient and sum(name in names for names in varying) > 1:
+                        yield from self._resolved([*after, tree], seen)
 
     def _with_integrals_evaluated(self, forest: _Forest) -> _Forest | None:
         closed = []

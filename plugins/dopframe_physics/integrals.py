@@ -135,8 +135,11 @@ def _antiderivative(integrand: Expr, variable: Expr) -> Expr | None:
         base, exponent = term.as_base_exp() if term != 1 else (variable, sympy.S.Zero)
         if base == variable and exponent.is_number and exponent != -1:
             part = variable ** (exponent + 1) / (exponent + 1)
-        elif (part := _integrate(term, variable)) is None:
-            return None
+        else:
+            # Textbook rules give the plainer results, and the general algorithms more of them.
+            attempts = (_integrate(term, variable, manual) for manual in (True, None))
+            if (part := next((one for one in attempts if one is not None), None)) is None:
+                return None
         total += coefficient * part
     return total
 
@@ -145,7 +148,7 @@ class _TooLong(BaseException):
     """Not an Exception, which sympy would catch."""
 
 
-def _integrate(term: Expr, variable: Expr) -> Expr | None:
+def _integrate(term: Expr, variable: Expr, manual: bool | None) -> Expr | None:
     calls = 0
 
     def count(*_: Any) -> None:
@@ -157,11 +160,12 @@ def _integrate(term: Expr, variable: Expr) -> Expr | None:
     previous = sys.gettrace()
     sys.settrace(count)
     try:
-        result = sympy.integrate(term, variable, manual=True)
+        result = sympy.integrate(term, variable, manual=manual)
     except (_TooLong, RecursionError, NotImplementedError, sympy.PolynomialError):
         return None
     finally:
         sys.settrace(previous)
     # The first piece is the general case, such as that of an exponent other than -1.
     result = result.replace(sympy.Piecewise, lambda *pieces: pieces[0][0])
+    result = result.rewrite([sympy.asinh, sympy.acosh, sympy.atanh], sympy.log)
     return None if result.has(sympy.Integral) else result

@@ -10,12 +10,20 @@ import sympy
 
 from dopframe_physics.equation import CACHED, Equation
 from dopframe_physics.formulas import Array, formula
-from dopframe_physics.sampling import Points, imbalance, precise_imbalance, refined, solutions
+from dopframe_physics.sampling import (
+    Points,
+    far_solutions,
+    imbalance,
+    precise_imbalance,
+    refined,
+    solutions,
+)
 from dopframe_physics.structure import related
 
 #: How far from zero a residual in floating point may lie, quadrature included.
 ROUGH = 1e-6
 _EXACT = 1e-50
+_FAR_POINTS_CONFIRMED = 6
 _PRINCIPAL = {
     sympy.sin: (-np.pi / 2, np.pi / 2),
     sympy.tan: (-np.pi / 2, np.pi / 2),
@@ -38,6 +46,11 @@ def trial_points(
     points = solutions(premises, count).covering(name for one in claims for name in one.names)
     if not any(map(has_inverse, claims)):
         return points
+    principal = _is_principal(premises, points)
+    return points[principal] if principal.any() else points
+
+
+def _is_principal(premises: Sequence[Equation], points: Points) -> Array:
     principal = np.ones(len(points), bool)
     for premise in premises:
         for call in premise.difference.atoms(*_PRINCIPAL):
@@ -46,7 +59,7 @@ def trial_points(
                 with np.errstate(all="ignore"):
                     angle = formula(call.args[0])(points.values())
                 principal &= (low <= angle) & (angle <= high)
-    return points[principal] if principal.any() else points
+    return principal
 
 
 def holds(claim: Equation, points: Points) -> Array:
@@ -67,7 +80,19 @@ def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True)
     if claim.integrals or any(premise.integrals for premise in premises):
         return bool(np.isnan(imbalance(claim, points[doubtful])[0]).all())
     # A few failures may be rounding errors, which more digits tell apart from another branch.
-    return all(holds_exactly(claim, premises, points[[row]]) for row in [*doubtful, *[0] * exactly])
+    rows = [*doubtful, *[0] * exactly]
+    is_confirmed = all(holds_exactly(claim, premises, points[[row]]) for row in rows)
+    return is_confirmed and not _fails_far_away(claim, premises)
+
+
+def _fails_far_away(claim: Equation, premises: Sequence[Equation]) -> bool:
+    """Rounding is large out there, so only a failure to many digits counts."""
+    points = far_solutions(tuple(sorted(set(premises), key=str))).covering(claim.names)
+    points = points[_is_principal(premises, points)]
+    if not len(points):
+        return False
+    doubtful = np.flatnonzero(~holds(claim, points))[:_FAR_POINTS_CONFIRMED]
+    return any(holds_exactly(claim, premises, points[[row]]) is False for row in doubtful)
 
 
 def holds_exactly(claim: Equation, premises: Sequence[Equation], point: Points) -> bool | None:

@@ -10,11 +10,12 @@ Sets of equations and of quantities are bit masks.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from dopframe_physics.budget import Budget
 from dopframe_physics.equation import Equation
+from dopframe_physics.expressions import Expr, names_in
 from dopframe_physics.goal import Goal, Verdict
 from dopframe_physics.structure import firm, related
 
@@ -26,14 +27,38 @@ def touched(equation: Equation) -> frozenset[str]:
     return related(equation).union(one.variables[0].name for one in equation.integrals)
 
 
-def usable(equations: Mapping[int, Equation], goal: Goal) -> list[int]:
+def firm_quantities(equations: Mapping[int, Equation]) -> dict[int, frozenset[str]]:
+    """What each equation brings in for good, unless another eliminates it.
+
+    A law that goes into two integrals over one range can cancel between them, as a density does
+    from a centre of mass. Nothing of such a law is firm, nor of those that go into it.
+    """
+    lefts: dict[tuple[str, Expr], set[tuple[Expr, int]]] = defaultdict(set)
+    for one in equations.values():
+        for place, integral in enumerate(one.integrals):
+            for name in names_in(integral.function) - names_in(integral.limits[0]):
+                lefts[name, integral.limits[0]].add((one.left, place))
+    shared = {name for (name, _), found in lefts.items() if len(found) > 1}
+    bounds = {name for _, limits in lefts for name in names_in(limits)}
+    result = {index: firm(one) for index, one in equations.items()}
+    laws = {index: one for index, one in equations.items() if not one.integrals}
+    while found := [i for i, law in laws.items() if law.left.is_Symbol and law.left.name in shared]:
+        for index in found:
+            result[index] = frozenset()
+            shared |= laws.pop(index).names - bounds
+    return result
+
+
+def usable(
+    equations: Mapping[int, Equation], firmly: Mapping[int, frozenset[str]], goal: Goal
+) -> list[int]:
     """Leave out, repeatedly, the equations with a quantity that nothing could eliminate."""
     kept = list(equations)
     allowed = touched(goal.target) | goal.optional
     while True:
         counts = Counter(name for index in kept for name in touched(equations[index]))
         lonely = {name for name, count in counts.items() if count == 1} - allowed
-        remaining = [index for index in kept if not firm(equations[index]) & lonely]
+        remaining = [index for index in kept if not firmly[index] & lonely]
         if len(remaining) == len(kept):
             return kept
         kept = remaining
@@ -52,6 +77,7 @@ class Premises:
     def __init__(
         self,
         equations: Sequence[Equation],
+        firmly: Mapping[int, frozenset[str]],
         prices: Mapping[int, float],
         goal: Goal,
         verdict: Callable[[Sequence[int]], Verdict],
@@ -72,7 +98,7 @@ class Premises:
         own = touched(goal.target) if goal.keeps_integral else goal.needed
         self._inner = ~mask(own | goal.optional)
         self._touched = [mask(touched(one)) for one in ordered]
-        self._firm = [mask(firm(one)) & self._inner for one in ordered]
+        self._firm = [mask(firmly[index]) & self._inner for index in self._order]
         self._holders = [0] * len(names)
         for position, quantities in enumerate(self._touched):
             for name in _bits(quantities):

@@ -34,6 +34,7 @@ _MOST_POINTS = 64
 _WHOLE_TURN = 1e-5
 # Wide draws find the solutions of equations that hold numbers such as 3e8.
 _SPREADS = (1.0, 12.0)
+_MODEST_NUMBER, _EXTREME_NUMBER = 4, 30
 
 
 @dataclass(frozen=True)
@@ -121,8 +122,7 @@ def solutions(equations: Iterable[Equation], count: int = 32) -> Points:
 
 @lru_cache(4096)
 def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
-    names = tuple(sorted({name for equation in equations for name in equation.names}))
-    generator = _generator(";".join(map(str, equations)))
+    names, generator = _names_and_generator(equations)
     laws = [equation for equation in equations if power_law(equation)]
     found = Points(names, np.empty((0, len(names))))
     for spread in _SPREADS:
@@ -138,9 +138,27 @@ def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
         if (clear := _is_clear(equations, points)).any():
             return points if spread == _SPREADS[0] else points[clear]
         found = found if len(found) else _from_first_confirmed(equations, points)
-        if not any(map(_has_extreme_number, equations)):
+        if _largest_number(equations) <= _EXTREME_NUMBER:
             break
     return found
+
+
+@lru_cache(4096)
+def far_solutions(equations: tuple[Equation, ...]) -> Points:
+    """Unconfirmed solutions from wide draws: (x - 1)*(x - 900) = 0 has one that others miss."""
+    names, generator = _names_and_generator(equations)
+    if all(map(power_law, equations)) or _largest_number(equations) <= _MODEST_NUMBER:
+        return Points(names, np.empty((0, len(names))))
+    spreads = np.linspace(*_SPREADS, _MOST_POINTS)[:, None]
+    points = Points(names, spreads * generator.normal(size=(_MOST_POINTS, len(names))))
+    return _gauss_newton(equations, points, generator)
+
+
+def _names_and_generator(
+    equations: Sequence[Equation],
+) -> tuple[tuple[str, ...], np.random.Generator]:
+    names = tuple(sorted({name for equation in equations for name in equation.names}))
+    return names, _generator(";".join(map(str, equations)))
 
 
 def _without_whole_turns(equations: Sequence[Equation], points: Points) -> Points:
@@ -166,8 +184,9 @@ def _from_first_confirmed(equations: Sequence[Equation], points: Points) -> Poin
     return points[:0]
 
 
-def _has_extreme_number(equation: Equation) -> bool:
-    return any(max(abs(n.p), n.q) > 30 for n in equation.difference.atoms(sympy.Rational))
+def _largest_number(equations: Sequence[Equation]) -> int:
+    numbers = (n for equation in equations for n in equation.difference.atoms(sympy.Rational))
+    return max((max(abs(n.p), n.q) for n in numbers), default=1)
 
 
 def _gauss_newton(

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,20 +12,25 @@ from dopframe_physics.equation import Equation
 from dopframe_physics.formulas import Array
 from dopframe_physics.goal import Goal, Verdict
 from dopframe_physics.proof import Proof
-from dopframe_physics.structure import Powers, firm, scaling_rules
+from dopframe_physics.structure import Powers, scaling_rules
 
 _MISMATCH = 1e-6
 _NO_PART = 1e-11
 
 
 class Screen:
-    def __init__(self, goal: Goal, equations: Sequence[Equation], budget: Budget) -> None:
+    def __init__(
+        self,
+        goal: Goal,
+        equations: Sequence[Equation],
+        firmly: Mapping[int, frozenset[str]],
+        budget: Budget,
+    ) -> None:
         self._goal = goal
         self._equations = equations
         self._budget = budget
-        # A goal may keep a defined quantity, such as tau = R*C, that is steady under an integral.
-        # Its law then goes in and comes out again: a detour, which the search adds later.
-        self._assembler = Assembler(goal, replace(goal.scope, spared=goal.needed), budget)
+        self._firmly = firmly
+        self._assembler = Assembler(goal, budget, is_lenient=True)
         self._rules: dict[int, list[Powers]] = {}
         self._verdicts: dict[frozenset[int], Verdict] = {}
         self._decided: list[frozenset[int]] = []
@@ -74,7 +78,7 @@ class Screen:
         for index in chosen:
             end = start + len(self._rules_of(index))
             part = np.abs(matrix[:, start:end] @ (weights + correction)[start:end])
-            names = firm(self._equations[index]) - self._goal.optional
+            names = self._firmly[index] - self._goal.optional
             if any(part[places[name]] < _NO_PART for name in names if name in places):
                 return False
             start = end

@@ -15,7 +15,7 @@ from dopframe_physics.equation import Equation
 from dopframe_physics.goal import Goal
 from dopframe_physics.grammar import Grammar, Piece
 from dopframe_physics.inventory import shortest_proof
-from dopframe_physics.premises import Premises, usable
+from dopframe_physics.premises import Premises, firm_quantities, usable
 from dopframe_physics.proof import Proof
 from dopframe_physics.sampling import solutions
 from dopframe_physics.screening import Screen
@@ -68,8 +68,9 @@ class Task:
             if not goal.scope.varying(equations[index]):
                 candidates.pop(index, None)
         self.pieces = {index: pieces[index] for index in candidates}
-        self.usable = usable(candidates, goal)
-        self.screen = Screen(goal, equations, self.budget)
+        self.firmly = firm_quantities(candidates)
+        self.usable = usable(candidates, self.firmly, goal)
+        self.screen = Screen(goal, equations, self.firmly, self.budget)
 
 
 class Search:
@@ -84,7 +85,7 @@ class Search:
         self._pieces = {index: sorted(some, key=cost) for index, some in task.pieces.items()}
         prices = {index: cost(self._pieces[index][0])[0] for index in task.usable}
         self._premises = Premises(
-            task.equations, prices, task.goal, task.screen.verdict, task.budget
+            task.equations, task.firmly, prices, task.goal, task.screen.verdict, task.budget
         )
         self._agenda: list[tuple[Cost, _Choice]] = []
         self._queued: set[_Choice] = set()
@@ -152,8 +153,7 @@ class Search:
         task.budget.charge(SYMBOLIC_STEP + numerical_test(system))
         if not len(solutions(system)):
             return False
-        assembler = Assembler(task.goal, task.goal.scope, task.budget)
-        proofs = islice(assembler.proofs(forest), _ORDERS_TRIED)
+        proofs = islice(Assembler(task.goal, task.budget).proofs(forest), _ORDERS_TRIED)
         rivals = [one.weighed.key for one in self.found if one.leaves == leaves]
         needs_more = not rivals
         for proof in proofs:

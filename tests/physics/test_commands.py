@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -114,7 +115,7 @@ def test_drawings_colour_steps_by_exemplar_and_keep_names_as_text():
     derivation = dopframe.train("physics", [first, second]).parse("a = 2*d*theta_1^2").derivation
 
     shapes = list(ElementTree.fromstring(derivation.svg()))
-    fills = {text.text: box.get("fill") for box, text in zip(shapes, shapes[1:], strict=False)}
+    fills = {text.text: box.get("fill") for box, text in pairwise(shapes)}
     assert fills["a = b*c"] == fills["a = 2*c*d"] == fills[name]
     assert fills["c = theta_1^2"] == fills["other"] != fills[name]
     assert fills["a = 2*d*theta_1^2"] == "white"

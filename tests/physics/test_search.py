@@ -13,6 +13,8 @@ STRIP = ["Q = Integral(b*v, (h, 0, H))", "v = sqrt(2*g*h)", "b = B"]
 GAS = ["p*V = n*R*T", "W = Integral(p, (V, V_1, V_2))"]
 CAPACITOR = ["W = Integral(U, (q, 0, Q))", "q = C*U"]
 DECAY = ["Q = Integral(i, (t, 0, D))", "i = I_0*exp(-t/tau)", "tau = r*C"]
+ROD = ["S = Integral(x*w, (x, 0, L))", "M = Integral(w, (x, 0, L))", "w = k*x", "c = S/M"]
+WALL = ["c = Integral(p*h, (h, 0, H))/Integral(p, (h, 0, H))", "p = w*h", "w = rho*g"]
 SNELL = ["n_1*sin(a) = n_2*sin(b)"]
 BERNOULLI = ["p + rho*u^2/2 + rho*g*z = q + rho*g*y"]
 
@@ -55,6 +57,8 @@ def test_the_k_best_show_the_chapters_other_way_to_keplers_law(shared, objective
         (STRIP, "Q = Integral(B*v, (h, 0, H))", 2),
         (GAS, "W = n*R*T*log(V_2/V_1)", 2),
         (CAPACITOR, "W = Q^2/(2*C)", 2),
+        (ROD, "c = 2*L/3", 5),
+        (["V = Integral(1/sqrt(x^2 + d^2), (x, 0, L))"], "V = log((L + sqrt(L^2 + d^2))/d)", 1),
         (DECAY, "Q = I_0*r*C*(1 - exp(-D/(r*C)))", 3),
         (DECAY, "Q = I_0*tau*(1 - exp(-D/tau))", 4),
         (["x = A*cos(phi)", "phi = 2*pi*t/P"], "x = A; t = P", 3),
@@ -79,6 +83,8 @@ def test_problems_from_other_fields(laws, problem, fragments):
         pytest.param(["N = w", "N = w*cos(x)", "a = g"], "a = g*cos(x)", id="zero as a whole turn"),
         pytest.param(["r = R", "P = r*y", "y = r"], "P/r = const", id="const of frozen quantities"),
         pytest.param(["(x - y)^2 = z^2", "w = 2*z"], "x - y = w/2", id="dropped sign"),
+        pytest.param(["(x - 9000*a)^2 = y^2"], "9000*a - x = y", id="sign dropped far away"),
+        pytest.param(["(x - 1)*(x - 25) = 0", "y = 2*x"], "y = 2", id="second root far away"),
         pytest.param(["v^2 = 2*g*h"], "v = -sqrt(2*g*h)", id="wrong sign"),
         pytest.param(["v^2 = 2*g*h"], "v = 1.4142135623731*sqrt(g*h)", id="rounded factor"),
         pytest.param(["x*(a - b) = c - d"], "x = (c - d)/(a - b); a = b", id="division by zero"),
@@ -121,6 +127,11 @@ def test_false_goals_say_why(circuits, goal, reason):
 def test_const_stands_for_an_expression_over_the_constants(circuits_model_file):
     analysis = dopframe.load(circuits_model_file).parse("R*r^2/L = const")
     assert analysis.derivation.steps[-1].text == "R*r^2/L = rho/pi"
+
+
+def test_a_quantity_can_cancel_between_two_integrals():
+    assert from_laws(*WALL).parse("c = 2*H/3").shortest == 3
+    assert not from_laws(*WALL).parse("c = H/2").parsed
 
 
 def test_a_law_counts_each_time_it_is_used():
