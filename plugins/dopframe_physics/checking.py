@@ -36,6 +36,8 @@ def _step_flaw(claim: Equation, premises: Sequence[Equation], scope: Scope) -> s
     if not premises:
         if len(solutions([scope.general(claim)])):
             return None
+        if len(claim.names) == 1 and claim.difference.atoms(sympy.Function):
+            return "cannot hold exactly; for an approximation, write the law that it leads to"
         return "cannot hold, as every quantity is positive; write magnitudes, and leave out zeros"
     readings = list(_readings(premises))
     if any(follows(scope.general(claim), list(map(scope.general, one))) for one in readings):

@@ -31,7 +31,7 @@ _COMPLEX_STEP = 1e-40
 _ITERATIONS = 30
 _LONGEST_STEP = 2.5
 _MOST_POINTS = 64
-_WHOLE_TURN = 1e-5
+_NEARLY_A_TURN = 2 * np.pi - 1e-4
 # Wide draws find the solutions of equations that hold numbers such as 3e8.
 _SPREADS = (1.0, 12.0)
 _MODEST_NUMBER, _EXTREME_NUMBER = 4, 30
@@ -96,7 +96,7 @@ def imbalance(equation: Equation, points: Points) -> tuple[Array, Array]:
     """
     if law := power_law(equation):
         row = np.array([law[0].get(name, 0.0) for name in points.names])
-        return points.logs @ row - law[1], np.broadcast_to(row, points.logs.shape)
+        return points.logs @ row - law[1], row[None].repeat(len(points), axis=0)
     with np.errstate(all="ignore"):
         values, slopes = with_slopes(terms(equation), equation.names, points)
         above, below = np.maximum(values, 0).sum(axis=0), np.maximum(-values, 0).sum(axis=0)
@@ -134,7 +134,7 @@ def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
                 break
         if len(laws) == len(equations):
             return points
-        points = _without_whole_turns(equations, _gauss_newton(equations, points, generator))
+        points = _within_a_turn(equations, _gauss_newton(equations, points, generator))
         if (clear := _is_clear(equations, points)).any():
             return points if spread == _SPREADS[0] else points[clear]
         found = found if len(found) else _from_first_confirmed(equations, points)
@@ -161,12 +161,11 @@ def _names_and_generator(
     return names, _generator(";".join(map(str, equations)))
 
 
-def _without_whole_turns(equations: Sequence[Equation], points: Points) -> Points:
-    """For what occurs only as an angle, cos(theta) = 1 means zero, which is not positive."""
+def _within_a_turn(equations: Sequence[Equation], points: Points) -> Points:
+    """What occurs only as an angle is less than 2*pi, or cos(theta) = 1 would let zero back in."""
     lengths = frozenset[str]().union(*map(outside_angles, equations))
-    turns = np.exp(points.logs[:, [name not in lengths for name in points.names]]) / (2 * np.pi)
-    is_whole = (turns > 0.5) & (np.abs(turns - turns.round()) < _WHOLE_TURN)
-    return points[~is_whole.any(axis=1)]
+    angles = points.logs[:, [name not in lengths for name in points.names]]
+    return points[(angles < np.log(_NEARLY_A_TURN)).all(axis=1)]
 
 
 def _is_clear(equations: Sequence[Equation], points: Points) -> Array:

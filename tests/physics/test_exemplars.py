@@ -28,6 +28,7 @@ UNDER_INTEGRAL = ("Q = Integral(b*sqrt(2*g*h), (h, 0, H))", 1, 2)
             "contradict each other",
         ),
         (["F = -k*x"], "s1", "every quantity is positive"),
+        (["sin(x) = x"], "s1", "for an approximation"),
         (["x = x"], "s1", "says nothing"),
         (["p = const"], "s1", "only in a goal"),
         (["p*V = n*T", ("p*V = const", 1)], "s2", "does not follow"),

@@ -134,6 +134,12 @@ def test_a_quantity_can_cancel_between_two_integrals():
     assert not from_laws(*WALL).parse("c = H/2").parsed
 
 
+def test_an_angle_lies_within_a_turn_but_in_any_quadrant():
+    model = from_laws("c^2 = 2*r^2*(1 - cos(t))", "y = r*sin(t)")
+    assert model.parse("c = 2*r*sin(t/2)").shortest == 1
+    assert not model.parse("cos(t) = sqrt(1 - y^2/r^2)", max_fragments=2).parsed
+
+
 def test_a_law_counts_each_time_it_is_used():
     laws = ["x + y + z = 6", "x + 2*y + 3*z = 14", "2*x + y + 4*z = 16"]
     assert from_laws(*laws).parse("x = 1").shortest == 4
