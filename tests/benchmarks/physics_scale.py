@@ -19,6 +19,12 @@ FALSE_GOALS = ["v = sqrt(3*g*h)", "v = sqrt(G*M/r^3)", "Q = const*H^2", "v = sqr
 _NAME = re.compile(r"\b(?!pi\b)[A-Za-z]\w*\b(?!\()")
 
 
+def bare_problems():
+    """Read in another process: checking the gold trees here would fill the solver's caches."""
+    command = [sys.executable, "-m", "dopframe", "convert", "physics", "physics:test", "--to=input"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+
+
 def copies(times):
     written = dopframe.write("physics", dopframe.read_corpus("physics", "physics:train"), "json")
     records = [json.loads(line) for line in written]
@@ -38,10 +44,10 @@ def copies(times):
 
 def measure(times):
     exemplars = list(copies(times))
-    problems = dopframe.read_corpus("physics", "physics:test")
+    problems = bare_problems()
     started = time.process_time()
     model = dopframe.train("physics", exemplars)
-    model.score(problems[0])
+    model.score(exemplars[0])
     trained = time.process_time()
     analyses = list(model.parse_all(problems))
     solved = time.process_time()

@@ -8,9 +8,10 @@ import random
 import signal
 import time
 from contextlib import suppress
-from itertools import combinations, count
+from itertools import combinations
 
 import sympy
+from physics_scale import bare_problems
 
 import dopframe
 from dopframe_physics import Solution
@@ -54,7 +55,7 @@ def by_sympy(roots, problem, constants):
     kept = (needed | constants if goal.has(const) else needed) - {subject}
     equations = [*(one.difference for one in problem.given), *roots]
     symbols = {equation: equation.free_symbols for equation in equations}
-    for size in count(1):
+    for size in range(1, len(equations) + 1):
         for chosen in combinations(equations, size):
             present = set().union(*map(symbols.get, chosen))
             if not needed <= present:
@@ -65,6 +66,7 @@ def by_sympy(roots, problem, constants):
                 for solution in sympy.solve(chosen, unknowns, dict=True):
                     if satisfies(goal.subs(solution).doit(), const, constants):
                         return size
+    return None
 
 
 def satisfies(residue, const, constants):
@@ -77,10 +79,10 @@ def satisfies(residue, const, constants):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=20, help="seconds a problem for sympy.solve")
+    parser.add_argument("--limit", type=float, default=10, help="seconds a problem for sympy.solve")
     limit = parser.parse_args().limit
+    problems = bare_problems()
     exemplars = dopframe.read_corpus("physics", "physics:train")
-    problems = dopframe.read_inputs("physics", "physics:test")
     model = dopframe.train("physics", exemplars)
     model.score(exemplars[0])
     searches = [timed(model.parse, problem) for problem in problems]
@@ -90,17 +92,18 @@ def main():
     signal.signal(signal.SIGPROF, out_of_time)
     finished = []
     print(f"{'problem':56} fragments  search  sympy.solve")
-    for problem, (seconds, analysis) in zip(problems, searches, strict=True):
+    for seconds, analysis in searches:
         baseline = f"over {limit:g}"
         signal.setitimer(signal.ITIMER_PROF, limit, 0.1)
         with suppress(OutOfTime):
             try:
-                slow, size = timed(by_sympy, roots, problem.input, constants)
+                slow, size = timed(by_sympy, roots, analysis.input, constants)
             finally:
                 signal.setitimer(signal.ITIMER_PROF, 0)
             finished.append((seconds, slow))
             baseline = f"{slow:.2f} ({size} equations)"
-        print(f"{problem.id:56} {analysis.shortest!s:>9}  {seconds:6.3f}  {baseline}", flush=True)
+        goal = analysis.input.goal
+        print(f"{goal!s:56} {analysis.shortest!s:>9}  {seconds:6.3f}  {baseline}", flush=True)
 
     derived = sum(analysis.parsed for _, analysis in searches)
     print(f"\nderived {derived} of {len(problems)} in {sum(s for s, _ in searches):.2f} s")
