@@ -42,6 +42,6 @@ def _spelled(melody: Melody) -> Melody:
 def check_version(state: Mapping[str, Any], version: int) -> None:
     if state["version"] != version:
         raise ValueError(
-            f"its melodies are in encoding {state['version']!r}, and this dopframe has "
-            f"{version}; train it again"
+            f"its melodies are in encoding {state['version']!r}, and this dopframe reads "
+            f"{version}; upgrade dopframe"
         )

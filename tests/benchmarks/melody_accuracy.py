@@ -6,6 +6,7 @@ python tests/benchmarks/melody_accuracy.py [--split dev] [refined plain han base
 import argparse
 import time
 from bisect import bisect_right
+from functools import cache
 
 import numpy as np
 
@@ -52,8 +53,13 @@ def marked(examples, starts):
     return [dopframe.Example(e.id, e.input, phrase_tree(e.input, own)) for e, own in pairs]
 
 
+@cache
+def default_model():
+    return dopframe.train("melody")
+
+
 def refined(gold):
-    songs = measure("refined", dopframe.train("melody"), gold)["max-constituents"]
+    songs = measure("refined", default_model(), gold)["max-constituents"]
     edges, right = (0.6, 0.9, 0.99), [[] for _ in range(4)]
     for example, song in zip(gold, songs, strict=True):
         starts = set(phrase_starts(example.tree))
@@ -64,19 +70,13 @@ def refined(gold):
 
 
 def depth_one(gold):
-    measure("refined, depth 1", dopframe.train("melody", max_depth=1), gold)
-
-
-def estimators(gold):
-    for estimator in ("bonnema", "dop1", "equal-weights"):
-        model = dopframe.train("melody", estimator=estimator)
-        measure(f"refined, {estimator}", model, gold, OBJECTIVES[:1])
+    measure("refined, depth 1", dopframe.train("melody", max_depth=1), gold, OBJECTIVES[:1])
 
 
 def unpruned(gold):
-    model = dopframe.train("melody")
+    model = default_model()
     for prune in (True, False):
-        measure(f"first 100, {'' if prune else 'not '}pruned", model, gold[:100], ["dop+"], prune)
+        measure(f"first 50, {'' if prune else 'not '}pruned", model, gold[:50], ["dop+"], prune)
 
 
 def plain(gold):
@@ -90,7 +90,7 @@ def baselines(gold):
 
 def han(gold):
     measure("essen-han, trained on its own", dopframe.train("melody", "essen-han:train"), gold)
-    measure("essen-han, trained on essen", dopframe.train("melody"), gold, OBJECTIVES[:1])
+    measure("essen-han, trained on essen", default_model(), gold, OBJECTIVES[:1])
     baselines(gold)
 
 
@@ -101,7 +101,7 @@ def lbdm_thresholds(gold):
 
 
 def main():
-    rows = (refined, depth_one, estimators, unpruned, plain, baselines, han, lbdm_thresholds)
+    rows = (refined, depth_one, unpruned, plain, baselines, han, lbdm_thresholds)
     by_name = {row.__name__: row for row in rows}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(by_name))

@@ -1,4 +1,7 @@
+import hashlib
+import json
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +12,11 @@ from hypothesis import strategies as st
 import dopframe
 from dopframe_melody.baselines import after_rests
 from dopframe_melody.chain import repetition
+from dopframe_melody.chain.cues import cues_of
 from dopframe_melody.chain.estimator import ChainEstimator
 from dopframe_melody.chain.representation import NoteChain
+from dopframe_melody.chain.shapes import describe_runs
+from dopframe_melody.chain.timeline import Timeline
 from dopframe_melody.confidence import start_probabilities
 from dopframe_melody.melody import QUARTER, Metre
 from dopframe_melody.trees import phrase_starts, phrase_tree, to_example
@@ -108,6 +114,45 @@ def test_odd_melodies_get_an_analysis(model, notes):
     assert analysis.tree.leaves() == notes.split()
 
 
+def test_a_long_melody_in_even_notes_is_still_divided(model):
+    notes = "".join(random.Random(0).choices("CDEFGABc", k=800))
+    starts = phrase_starts(model.parse(f"X:1\nM:4/4\nL:1/4\nK:C\n{notes}").tree)
+    assert max(np.diff([*starts, 800])) <= 32
+
+
+def test_a_corpus_of_long_phrases_teaches_long_phrases():
+    def reel(seed):
+        chance = random.Random(seed)
+        lines = ("".join(chance.choices("DEFGABcd", k=30)) + "D2|" for _ in range(4))
+        return to_example(read("X:1\nM:4/4\nL:1/8\nK:D\n" + "\n".join(lines)))
+
+    model = dopframe.train("melody", [reel(seed) for seed in range(20)])
+    assert model.parse(reel(20).input).tree == reel(20).tree
+
+
+def test_the_encoding_that_stored_models_rely_on():
+    """If this fails, add a new _VERSION and keep reading the old one; do not change the digest."""
+    corpus = [to_example(read(text)) for text in (ESAC, ESAC.replace("3/4", "FREI"))] * 2
+    chain, restored = NoteChain(), NoteChain()
+    chain.fit(corpus)
+    restored.restore(chain.state())
+    seen = [sorted(chain.state())]
+    for example in corpus[:2]:
+        runs = describe_runs(Timeline(example.input))[0].tolist()
+        seen += [str(restored.encode(example)), list(map(tuple, cues_of(example.input))), runs]
+    assert hashlib.sha256(json.dumps(seen).encode()).hexdigest()[:16] == "09b2da9e5655b3cf"
+
+
+def test_shapes_by_hand():
+    values, exists = describe_runs(Timeline(read("KEY[a 08 G 2/4]\nMEL[1234  5__  0__ //]").melody))
+    assert exists.sum(axis=1).tolist() == [6, 5, 4, 3, 2, 1]
+    length, share, close = values[:, 0, :6].tolist()
+    # The runs from the first note: in half bars, and as twice log2 of their times in the song.
+    assert [value // 12 for value in length] == [1, 1, 2, 2, 4, 6]
+    assert share == [7, 5, 4, 3, 1, 0]
+    assert close[1:] == [3, 3, 3, 3, 6]
+
+
 def test_a_change_of_metre_does_not_hide_the_phrases(model):
     song = read(ESAC)
     second = read("KEY[a 08 G 2/4]\nMEL[1_3_  5_5_  6_6_  5_0_  4_4_  3_3_  2_2_  1_0_ //]").melody
@@ -124,5 +169,5 @@ def test_a_change_of_metre_does_not_hide_the_phrases(model):
 def test_a_saved_model_parses_alike_and_knows_its_encoding(model, model_file):
     before, after = model.parse(ESAC), dopframe.load(model_file).parse(ESAC)
     assert (before.tree, before.log_probability) == (after.tree, after.log_probability)
-    with pytest.raises(ValueError, match="train it again"):
+    with pytest.raises(ValueError, match="encoding 0"):
         NoteChain().restore({"version": 0})

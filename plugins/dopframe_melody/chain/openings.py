@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from dopframe_melody.chain.shapes import SIZES, describe_runs
 from dopframe_melody.chain.timeline import Timeline
 from dopframe_melody.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
+from dopframe_melody.melody import Melody
 
 # The power to which each cue's likelihood ratio is raised, and the log odds added for each phrase.
 # They were fitted for the depth-1 probability of phrases in essen:train, given their notes.
@@ -32,6 +33,7 @@ _BONUS = 0.33
 _SMOOTHING = 10
 
 Floats = NDArray[np.float64]
+_Marked = tuple[Melody, Sequence[Link]]
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,11 @@ class Openings:
     words: Mapping[str, float]
     #: For each description of a run, by its count of notes less one and its value.
     shapes: Sequence[Floats]
+    #: What each note of a phrase costs, past the most that labels count.
+    charge: float
 
     @staticmethod
-    def of(
-        tally: Tally, vocabulary: Vocabulary, songs: Iterable[tuple[Timeline, Sequence[Link]]]
-    ) -> Openings:
+    def of(tally: Tally, vocabulary: Vocabulary, songs: Sequence[_Marked]) -> Openings:
         words: dict[str, float] = {}
         for name, roles in tally.words.items():
             inner, start = Counter[str](), Counter[str]()
@@ -55,19 +57,22 @@ class Openings:
                 for word, count in counts.items():
                     merged[vocabulary.word(name, word)] += count
             words |= _discounts(inner, start, _LEAVES.get(name.partition(".")[0], _RHYTHM))
-        return Openings(_discounts(*tally.contexts, _CONTEXT), words, list(_shape_odds(songs)))
+        contexts = _discounts(*tally.contexts, _CONTEXT)
+        return Openings(contexts, words, list(_shape_odds(songs)), _charge(songs))
 
     def weights(self, line: Timeline, discounts: Sequence[float]) -> Floats:
         """For each note: the weight of lying inside a phrase, then of opening each length.
 
-        The largest of a note's weights is 1.
+        The weights of any one analysis multiply to at most 1.
         """
         values, _ = describe_runs(line)
         odds = np.zeros((line.size, LONGEST + 1))
         odds[:, 1:] = _BONUS + np.array(discounts)[:, None]
         for table, value in zip(self.shapes, values, strict=True):
             odds[:, 1:-1] += table[np.arange(LONGEST - 1), value]
-        weights: Floats = np.exp(odds - odds.max(axis=1, keepdims=True))
+        odds -= odds.max(axis=1, keepdims=True)
+        # Each note pays the charge, and its phrase's opening refunds that for the notes it counts.
+        weights: Floats = np.exp(odds + self.charge * (np.arange(LONGEST + 1) - 1))
         return weights
 
     def discount(self, context: str, words: Iterable[object]) -> float:
@@ -77,7 +82,12 @@ class Openings:
 
     def state(self) -> dict[str, Any]:
         shapes = {f"shape_odds_{n}": table for n, table in enumerate(self.shapes)}
-        return {"context_odds": self.contexts, "word_odds": self.words, **shapes}
+        return {
+            "context_odds": self.contexts,
+            "word_odds": self.words,
+            "charge": self.charge,
+            **shapes,
+        }
 
     @staticmethod
     def restored(state: Mapping[str, Any]) -> Openings:
@@ -89,7 +99,7 @@ class Openings:
             np.array(state[f"shape_odds_{n}"], np.float64).reshape(LONGEST - 1, size)
             for n, size in enumerate(SIZES)
         ]
-        return Openings(contexts, words, shapes)
+        return Openings(contexts, words, shapes, float(state["charge"]))
 
 
 def _discounts(inner: Counter[str], start: Counter[str], trust: float) -> dict[str, float]:
@@ -102,13 +112,24 @@ def _discounts(inner: Counter[str], start: Counter[str], trust: float) -> dict[s
     }
 
 
-def _shape_odds(songs: Iterable[tuple[Timeline, Sequence[Link]]]) -> Iterator[Floats]:
+def _charge(songs: Sequence[_Marked]) -> float:
+    """The rarer overlong phrases are, the more each further note of one must cost.
+
+    A few such phrases teach the chain to stay in its last label, and a long melody in even notes
+    then comes out as one phrase. Where a tenth of the phrases are overlong, nothing is charged.
+    """
+    lengths = [link.left for _, links in songs for link in links if link.is_start]
+    share = (sum(length > LONGEST for length in lengths) + 0.1) / (len(lengths) + 1)
+    return min(3.0, max(0.0, 0.55 * log(0.1 / share)))
+
+
+def _shape_odds(songs: Sequence[_Marked]) -> Iterator[Floats]:
     """How much commoner each shape is among phrases than among all runs of as many notes."""
     width = max(SIZES)
     rows = np.arange(len(SIZES) * (LONGEST - 1)).reshape(len(SIZES), 1, LONGEST - 1)
     runs, phrases = np.zeros((2, rows.size * width))
-    for line, links in songs:
-        values, exists = describe_runs(line)
+    for melody, links in songs:
+        values, exists = describe_runs(Timeline(melody))
         cells = rows * width + values
         is_phrase = np.array([[link.left * link.is_start] for link in links]) == range(1, LONGEST)
         runs += np.bincount(cells[:, exists].ravel(), minlength=len(runs))

@@ -46,8 +46,7 @@ class NoteChain(Representation):
         songs = list(_marked(examples))
         tally = Tally(note for m, links in songs for note in zip(cues_of(m), links, strict=True))
         vocabulary = Vocabulary.of(tally)
-        lines = ((Timeline(melody), links) for melody, links in songs)
-        self._adopt(vocabulary, Openings.of(tally, vocabulary, lines))
+        self._adopt(vocabulary, Openings.of(tally, vocabulary, songs))
 
     def state(self) -> Mapping[str, Any]:
         return {"version": _VERSION, **self._vocabulary.state(), **self._openings.state()}

@@ -9,9 +9,11 @@ from dopframe_melody.chain.timeline import BAR, Timeline
 from dopframe_melody.chain.vocabulary import LONGEST
 
 #: How many values each of a run's descriptions can take.
-SIZES = (28 * 6, 11, 7)
+SIZES = (28 * 6, 12, 7)
 
 _KINDS_OF_METRE = {2: 1, 3: 2, 4: 3, 6: 4}
+# Any phrase is a small share of a longer song, which must not count against it.
+_LONG_SONG = 32 * BAR
 _MARGINS = (-1, -0.3, -0.001, 0.001, 0.3, 1)
 
 
@@ -31,6 +33,8 @@ def describe_runs(line: Timeline) -> tuple[NDArray[np.int64], NDArray[np.bool_]]
     kinds = [_KINDS_OF_METRE.get(metre.beats, 5) if metre else 0 for metre in line.metre]
     times_in_song = np.maximum(1, (place[-1] - place[0]) / np.maximum(span, 1))
     share = np.minimum(np.round(2 * np.log2(times_in_song)), 10).astype(np.int64)
+    if place[-1] - place[0] > _LONG_SONG:
+        share[:] = 11
     inside = np.maximum.accumulate(np.where(past - 1 > first, gaps[past - 1], 0), axis=1)
     close = np.digitize(gaps[past] - inside, _MARGINS)
     return np.array([6 * halves + np.array(kinds)[first], share, close]), exists
