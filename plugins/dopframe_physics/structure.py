@@ -152,7 +152,20 @@ def _always_varies(expression: Expr, symbol: Expr) -> bool:
 
 
 def _is_nonzero(expression: Expr) -> bool:
-    return bool(expression.is_positive or expression.is_negative)
+    return _sign(expression) != 0
+
+
+def _sign(expression: Expr) -> int:
+    """0 where the form does not tell. sympy takes long to give up on a sum of mixed signs."""
+    if expression.is_Mul:
+        return prod(map(_sign, expression.args))
+    if expression.is_Add and expression.free_symbols:
+        signs = set(map(_sign, expression.args))
+        return signs.pop() if len(signs) == 1 else 0
+    if expression.is_Pow and expression.free_symbols:
+        sign = _sign(expression.base)
+        return sign ** abs(int(expression.exp)) if expression.exp.is_Integer else max(sign, 0)
+    return 1 if expression.is_positive else -1 if expression.is_negative else 0
 
 
 @lru_cache(CACHED)
