@@ -9,6 +9,7 @@ import signal
 import time
 from contextlib import suppress
 from itertools import combinations
+from statistics import median
 
 import sympy
 from physics_scale import bare_problems
@@ -79,7 +80,7 @@ def satisfies(residue, const, constants):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=10, help="seconds a problem for sympy.solve")
+    parser.add_argument("--limit", type=float, default=60, help="seconds a problem for sympy.solve")
     limit = parser.parse_args().limit
     problems = bare_problems()
     exemplars = dopframe.read_corpus("physics", "physics:train")
@@ -107,13 +108,16 @@ def main():
 
     derived = sum(analysis.parsed for _, analysis in searches)
     print(f"\nderived {derived} of {len(problems)} in {sum(s for s, _ in searches):.2f} s")
-    if finished:
-        fast, slow = map(sum, zip(*finished, strict=True))
-        ratios = sorted(one / other for other, one in finished)
-        print(
-            f"on the {len(finished)} that sympy.solve finished: {fast:.2f} s against {slow:.1f} s, "
-            f"{slow / fast:.0f} times as fast ({ratios[0]:.0f} to {ratios[-1]:.0f} by problem)"
-        )
+    # The ratio grows with the time that sympy.solve is allowed, so show a shorter allowance too.
+    for allowed in (limit / 6, limit):
+        if pairs := [pair for pair in finished if pair[1] <= allowed]:
+            fast, slow = map(sum, zip(*pairs, strict=True))
+            ratios = sorted(one / other for other, one in pairs)
+            print(
+                f"on the {len(pairs)} that sympy.solve finished in {allowed:g} s: {fast:.2f} s "
+                f"against {slow:.1f} s, {slow / fast:.0f} times as fast "
+                f"(by problem {ratios[0]:.0f} to {ratios[-1]:.0f}, median {median(ratios):.0f})"
+            )
 
 
 if __name__ == "__main__":
