@@ -33,11 +33,11 @@ def report(name, gold, predicted, note=""):
     print(f"{name:48} {phrase}  boundary {scores.others['boundary'].f1:.1f}  {note}", flush=True)
 
 
-def measure(name, model, gold, objectives=OBJECTIVES, prune=True):
+def measure(name, model, gold, objectives=OBJECTIVES):
     results = {}
     for objective in objectives:
         start, songs, unparsed, cut_off = time.process_time(), [], 0, 0
-        for analysis in model.parse_all(gold, objective, prune=prune):
+        for analysis in model.parse_all(gold, objective):
             unparsed += not analysis.parsed
             cut_off += analysis.cut_off
             songs.append(song_of(analysis))
@@ -73,12 +73,6 @@ def depth_one(gold):
     measure("refined, depth 1", dopframe.train("melody", max_depth=1), gold, OBJECTIVES[:1])
 
 
-def unpruned(gold):
-    model = default_model()
-    for prune in (True, False):
-        measure(f"first 50, {'' if prune else 'not '}pruned", model, gold[:50], ["dop+"], prune)
-
-
 def plain(gold):
     measure("plain", dopframe.train("melody", representation="plain"), gold)
 
@@ -101,7 +95,7 @@ def lbdm_thresholds(gold):
 
 
 def main():
-    rows = (refined, depth_one, unpruned, plain, baselines, han, lbdm_thresholds)
+    rows = (refined, depth_one, plain, baselines, han, lbdm_thresholds)
     by_name = {row.__name__: row for row in rows}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(by_name))
