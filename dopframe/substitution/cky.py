@@ -14,10 +14,10 @@ from dopframe.arrays import Bools, Floats, Ints, Singles
 from dopframe.errors import NoAnalysis
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution.binarise import NONE
-from dopframe.substitution.dense import cell_number
 from dopframe.substitution.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
 from dopframe.substitution.lattice import Readings
 from dopframe.substitution.pcfg import Pcfg
+from dopframe.substitution.dense import cell_number, split_number
 from dopframe.substitution.workspace import scratch
 
 #: The room for edges on successive attempts.
@@ -29,7 +29,8 @@ _ITEMS, _EDGES, _UNARY, _NEXT, _PARTNER = range(5)
 _MOST_ROUNDS, _NEGLIGIBLE = 64, 1e-9
 _TINY = 1e-300
 
-#: For each cell and coarse symbol whether it may be built, and for each cell whether any may.
+#: For each cell and coarse symbol whether it may be built, and for each split of a span whether
+#: it may be used. Without any splits, the first row holds for all cells.
 Mask = tuple[Bools, Bools]
 
 
@@ -101,7 +102,7 @@ def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph |
 
 @kernel
 def _fill(
-    pcfg: Pcfg, readings: Readings, allowed: Bools, live: Bools, chart: _Chart, capacity: int
+    pcfg: Pcfg, readings: Readings, allowed: Bools, splits: Bools, chart: _Chart, capacity: int
 ) -> int:
     """Returns the number of cells, or NONE if the chart outgrew its capacity.
 
@@ -119,7 +120,7 @@ def _fill(
         first_ending_at[end] = n_cells
         start = lowest = end - 1
         while start >= lowest:
-            row = cell_number(start, end) if len(live) else 0
+            row = cell_number(start, end) if len(splits) else 0
             if start == end - 1 or queue[start] != NONE:
                 cells[n_cells + 1, _ITEMS] = cells[n_cells, _ITEMS]
                 cells[n_cells + 1, _EDGES] = cells[n_cells, _EDGES]
@@ -138,7 +139,7 @@ def _fill(
                     scale[n_cells] = base + _close(chart, n_cells)
                     for left in range(first_ending_at[start], first_ending_at[start + 1]):
                         wider = chart.items[cells[left, _ITEMS], START]
-                        if not len(live) or live[cell_number(wider, end)]:
+                        if not len(splits) or splits[split_number(wider, start, end)]:
                             cells[left, _NEXT], cells[left, _PARTNER] = queue[wider], n_cells
                             queue[wider], lowest = left, min(lowest, wider)
                     n_cells += 1

@@ -1,43 +1,69 @@
-"""The first pass: inside-outside over the coarse grammar, in dense float32 vectors.
+"""The first pass: inside-outside over the coarse grammar, in float32, a block of spans at a time.
 
-Each cell's scores are relative to its own scale. For one span, the products of left and right
-scores are first summed over all split points in a matrix, which vectorises, and only then are the
-rules applied, once. Outside scores are held so that outside times inside is the posterior.
+A row of the chart holds one symbol at one width, for every start, so that a block is one vector.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from dopframe.arrays import Bools, Floats, Singles
 from dopframe.jit import inline, kernel, step
+from dopframe.substitution import blocks
+from dopframe.substitution.blocks import NEGLIGIBLE, Block, clear
 from dopframe.substitution.coarse import CoarseGrammar
 from dopframe.substitution.lattice import Readings
-from dopframe.substitution.simd import add_scaled_row, dot_rows
+from dopframe.substitution.simd import (
+    LANES,
+    get,
+    lanes_reaching,
+    load,
+    maximum,
+    put,
+    repeat,
+    store,
+    zero_below,
+)
 from dopframe.substitution.workspace import scratch
 
-# Relative scores below this are dropped, which also keeps products clear of slow denormals.
-_NEGLIGIBLE = 1e-12
+_TINY = 1e-37
 
 
-def allowed_symbols(
+class _Chart(NamedTuple):
+    inside: Singles
+    #: Held so that outside times inside is the posterior.
+    outside: Singles
+    #: For each width and start, the log scale to which the span's inside scores are relative.
+    scale: Floats
+    #: For each split of the block, what brings the product of its sides to the span's scale.
+    factor: Singles
+    threshold: float
+    allowed: Bools
+    splits: Bools
+
+
+def likely_parts(
     grammar: CoarseGrammar, readings: Readings, threshold: float
 ) -> tuple[Bools, Bools] | None:
-    """For each cell and coarse symbol whether its posterior reaches the threshold, and for each
-    cell whether any does. None if the pass finds no parse."""
+    """Whether the posterior reaches the threshold: for each cell and coarse symbol, and for each
+    split of a span. None if the pass finds no parse."""
     length = len(readings.start) - 1
-    cells = length * (length + 1) // 2
-    inside = scratch("dense inside", np.float32, cells, grammar.n_symbols)
-    outside = scratch("dense outside", np.float32, cells, grammar.n_symbols)
-    scale = scratch("dense scale", np.float64, cells)
-    _inside(grammar, readings, inside, scale)
-    if not inside[cells - length, grammar.goal]:
-        return None
-    allowed = scratch("dense allowed", np.bool_, cells, grammar.n_symbols)
-    live = np.zeros(cells, np.bool_)
-    outside.fill(0)
-    _outside(grammar, length, inside, outside, scale, threshold, allowed, live)
-    return allowed, live
+    n_rows = grammar.n_symbols + (length - 1) * grammar.n_wide
+    scores = scratch("dense scores", np.float32, 2, n_rows, length + LANES)
+    scores.fill(0)
+    chart = _Chart(
+        scores[0],
+        scores[1],
+        np.full((length + 1, length + LANES), -np.inf),
+        np.empty((length, LANES), np.float32),
+        max(threshold, _TINY),
+        np.zeros((length * (length + 1) // 2, grammar.n_symbols), np.bool_),
+        np.zeros((length + 1) * length * (length - 1) // 6 + 1, np.bool_),
+    )
+    found = _inside_outside(grammar, readings, chart, blocks.new_block(grammar))
+    return (chart.allowed, chart.splits) if found else None
 
 
 @inline
@@ -45,165 +71,163 @@ def cell_number(start: int, end: int) -> int:
     return end * (end - 1) // 2 + start
 
 
-@kernel
-def _inside(grammar: CoarseGrammar, readings: Readings, inside: Singles, scale: Floats) -> None:
-    """Fill each cell's scores and its log scale."""
-    n_wide, n_symbols = grammar.n_wide, grammar.n_symbols
-    pairs = np.zeros((n_symbols, n_symbols), np.float32)
-    touched = np.zeros(n_symbols, np.bool_)
-    below = np.empty(n_symbols, np.float32)
-    for end in range(1, len(readings.start)):
-        for start in range(end - 1, -1, -1):
-            below[:] = 0
-            if end - start == 1:
-                base = _read_word(grammar, readings, start, below)
-            else:
-                base = _best_split(scale, start, end)
-                for split in range(start + 1, end):
-                    left, right = cell_number(start, split), cell_number(split, end)
-                    factor = np.float32(np.exp(scale[left] + scale[right] - base))
-                    if not factor > _NEGLIGIBLE:
-                        continue
-                    width = n_symbols if end - split == 1 else n_wide
-                    for symbol in range(n_symbols if split - start == 1 else n_wide):
-                        score = factor * inside[left, symbol]
-                        if score > _NEGLIGIBLE:
-                            touched[symbol] = True
-                            add_scaled_row(pairs, symbol, score, inside, right, width)
-                _apply_rules(grammar, pairs, touched, below)
-            cell = cell_number(start, end)
-            scale[cell] = base + _close_cell(grammar, below, inside[cell])
+@inline
+def split_number(start: int, split: int, end: int) -> int:
+    return end * (end - 1) * (end - 2) // 6 + split * (split - 1) // 2 + start
 
 
-@step
-def _read_word(grammar: CoarseGrammar, readings: Readings, position: int, below: Singles) -> float:
-    """Score the symbols over one word; returns the log scale."""
-    first, past = readings.start[position], readings.start[position + 1]
-    heaviest = 0.0
-    for reading in range(first, past):
-        heaviest = max(heaviest, readings.weight[reading])
-    for reading in range(first, past):
-        word, weight = readings.symbol[reading], readings.weight[reading] / heaviest
-        for rule in range(grammar.lexical_start[word], grammar.lexical_start[word + 1]):
-            below[grammar.lexical_parent[rule]] += weight * grammar.lexical_weight[rule]
-        if grammar.has_bare_words:
-            below[grammar.projection[word]] += weight
-    return float(np.log(heaviest))
-
-
-@step
-def _best_split(scale: Floats, start: int, end: int) -> float:
-    best = -np.inf
-    for split in range(start + 1, end):
-        best = max(best, scale[cell_number(start, split)] + scale[cell_number(split, end)])
-    return best
-
-
-@step
-def _apply_rules(grammar: CoarseGrammar, pairs: Singles, touched: Bools, below: Singles) -> None:
-    """Turn the summed pairs into their parents' scores, and clear them."""
-    start, right = grammar.binary_start, grammar.binary_right
-    parent, weight = grammar.binary_parent, grammar.binary_weight
-    for left in range(grammar.n_symbols):
-        if touched[left]:
-            for rule in range(start[left], start[left + 1]):
-                below[parent[rule]] += weight[rule] * pairs[left, right[rule]]
-            touched[left] = False
-            for other in range(grammar.n_symbols):
-                pairs[left, other] = 0
-
-
-@step
-def _close_cell(grammar: CoarseGrammar, below: Singles, scores: Singles) -> float:
-    """Add the unary chains and rescale; returns the log of the divisor."""
-    largest = np.float32(0)
-    for symbol in range(len(scores)):
-        scores[symbol] = 0
-        largest = max(largest, below[symbol])
-    if not largest:
-        return -np.inf
-    for symbol in range(len(scores)):
-        score = below[symbol] / largest
-        if score > _NEGLIGIBLE:
-            for chain in range(grammar.chain_start[symbol], grammar.chain_start[symbol + 1]):
-                scores[grammar.chain_parent[chain]] += grammar.chain_weight[chain] * score
-    return float(np.log(np.float64(largest)))
+@inline
+def _rows(grammar: CoarseGrammar, width: int) -> tuple[int, int]:
+    """The first row of a width, and how many symbols it has."""
+    if width == 1:
+        return 0, grammar.n_symbols
+    return grammar.n_symbols + (width - 2) * grammar.n_wide, grammar.n_wide
 
 
 @kernel
-def _outside(
-    grammar: CoarseGrammar,
-    length: int,
-    inside: Singles,
-    outside: Singles,
-    scale: Floats,
-    threshold: float,
-    allowed: Bools,
-    live: Bools,
-) -> None:
-    """Cells in which nothing reaches the threshold pass nothing down, which skips most of them."""
-    n_wide, n_symbols = grammar.n_wide, grammar.n_symbols
-    pairs = np.empty((n_symbols, n_symbols), np.float32)
-    ready = np.empty(n_symbols, np.bool_)
-    above = np.empty(n_symbols, np.float32)
-    top = cell_number(0, length)
-    outside[top, grammar.goal] = 1 / inside[top, grammar.goal]
-    for end in range(length, 0, -1):
-        for start in range(end):
-            cell = cell_number(start, end)
-            live[cell] = _open_cell(
-                grammar, inside[cell], outside[cell], threshold, above, allowed[cell]
-            )
-            if not live[cell]:
-                continue
-            ready[:] = False
-            for split in range(start + 1, end):
-                left, right = cell_number(start, split), cell_number(split, end)
-                factor = np.float32(np.exp(scale[left] + scale[right] - scale[cell]))
-                if not factor > _NEGLIGIBLE:
-                    continue
-                width = n_symbols if end - split == 1 else n_wide
-                for symbol in range(n_symbols if split - start == 1 else n_wide):
-                    score = factor * inside[left, symbol]
-                    if not score > _NEGLIGIBLE:
-                        continue
-                    if not ready[symbol]:
-                        _unapply_rules(grammar, symbol, above, pairs)
-                        ready[symbol] = True
-                    add_scaled_row(outside, right, score, pairs, symbol, width)
-                    outside[left, symbol] += factor * dot_rows(pairs, symbol, inside, right, width)
-
-
-@step
-def _open_cell(
-    grammar: CoarseGrammar,
-    inside: Singles,
-    outside: Singles,
-    threshold: float,
-    above: Singles,
-    allowed: Bools,
+def _inside_outside(
+    grammar: CoarseGrammar, readings: Readings, chart: _Chart, block: Block
 ) -> bool:
-    """Pass outside scores down the unary chains into `above`; says if any symbol is allowed."""
-    mass = np.float32(0)
-    for symbol in range(len(inside)):
-        mass += inside[symbol] * outside[symbol]
-    if not mass >= threshold:
+    length = len(readings.start) - 1
+    for width in range(1, length + 1):
+        for start in range(0, length - width + 1, LANES):
+            clear(block.symbols, 0, grammar.n_symbols)
+            if width == 1:
+                _read_words(grammar, readings, chart, block, start)
+            else:
+                _choose_scales(chart, width, start, min(start + LANES, length - width + 1))
+                clear(block.pairs, 0, len(block.pairs))
+                for split in range(1, width):
+                    _gather_sides(grammar, chart, block, width, start, split)
+                    blocks.add_split(grammar, block, split, width)
+                blocks.apply_rules(grammar, block)
+            _close_block(grammar, chart, block, width, start)
+    row, n_symbols = _rows(grammar, length)
+    if grammar.goal >= n_symbols or not chart.inside[row + grammar.goal, 0]:
         return False
-    for symbol in range(len(inside)):
-        total = np.float32(0)
-        if inside[symbol]:
-            for chain in range(grammar.chain_start[symbol], grammar.chain_start[symbol + 1]):
-                total += grammar.chain_weight[chain] * outside[grammar.chain_parent[chain]]
-        allowed[symbol] = total * inside[symbol] >= threshold
-        above[symbol] = total
+    chart.outside[row + grammar.goal, 0] = 1 / chart.inside[row + grammar.goal, 0]
+    for width in range(length, 0, -1):
+        for start in range(0, length - width + 1, LANES):
+            # A block in which nothing reaches the threshold passes nothing down.
+            if _open_block(grammar, chart, block, width, start) and width > 1:
+                blocks.unapply_rules(grammar, block)
+                for split in range(1, width):
+                    _gather_sides(grammar, chart, block, width, start, split)
+                    blocks.undo_split(grammar, block, split, width)
+                    _pass_down(grammar, chart, block, width, start, split)
     return True
 
 
 @step
-def _unapply_rules(grammar: CoarseGrammar, left: int, above: Singles, pairs: Singles) -> None:
-    """The outside score of each pair with this left symbol."""
-    right, parent, weight = grammar.binary_right, grammar.binary_parent, grammar.binary_weight
-    for other in range(grammar.n_symbols):
-        pairs[left, other] = 0
-    for rule in range(grammar.binary_start[left], grammar.binary_start[left + 1]):
-        pairs[left, right[rule]] += weight[rule] * above[parent[rule]]
+def _read_words(
+    grammar: CoarseGrammar, readings: Readings, chart: _Chart, block: Block, start: int
+) -> None:
+    for position in range(start, min(start + LANES, len(readings.start) - 1)):
+        first, past = readings.start[position], readings.start[position + 1]
+        heaviest = 0.0
+        for reading in range(first, past):
+            heaviest = max(heaviest, readings.weight[reading])
+        chart.scale[1, position] = np.log(heaviest)
+        for reading in range(first, past):
+            word, weight = readings.symbol[reading], readings.weight[reading] / heaviest
+            for rule in range(grammar.lexical_start[word], grammar.lexical_start[word + 1]):
+                score = weight * grammar.lexical_weight[rule]
+                block.symbols[grammar.lexical_parent[rule], position - start] += score
+            if grammar.has_bare_words:
+                block.symbols[grammar.projection[word], position - start] += weight
+
+
+@step
+def _choose_scales(chart: _Chart, width: int, first: int, past: int) -> None:
+    """Until its block is closed, each span has the scale of its best split."""
+    scale = chart.scale
+    for start in range(first, past):
+        best = -np.inf
+        for split in range(1, width):
+            best = max(best, scale[split, start] + scale[width - split, start + split])
+        scale[width, start] = best
+
+
+@inline
+def _gather_sides(
+    grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int, split: int
+) -> None:
+    """The left side carries the split's factor."""
+    inside, scale = chart.inside, chart.scale
+    for lane in range(LANES):
+        both = scale[split, start + lane] + scale[width - split, start + lane + split]
+        own = scale[width, start + lane]
+        chart.factor[split, lane] = np.exp(np.float32(both - own)) if own > -np.inf else 0.0
+    factor = zero_below(get(chart.factor, split), NEGLIGIBLE)
+    row, n_symbols = _rows(grammar, split)
+    for symbol in range(n_symbols if split == 1 else grammar.n_wide_left):
+        put(block.sides, symbol, zero_below(factor * load(inside, row + symbol, start), NEGLIGIBLE))
+    row, n_symbols = _rows(grammar, width - split)
+    for symbol in range(n_symbols):
+        put(block.sides, grammar.n_symbols + symbol, load(inside, row + symbol, start + split))
+
+
+@step
+def _close_block(
+    grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int
+) -> None:
+    """Rescale, add the unary chains, and write the block into the chart."""
+    symbols, inside, spare = block.symbols, chart.inside, grammar.n_symbols
+    row, n_symbols = _rows(grammar, width)
+    largest = repeat(0)
+    for symbol in range(n_symbols):
+        largest = maximum(largest, get(symbols, symbol))
+    put(symbols, spare, zero_below(largest, _TINY))
+    for lane in range(LANES):
+        divisor = np.float64(symbols[spare, lane])
+        chart.scale[width, start + lane] += np.log(divisor)
+        symbols[spare, lane] = 1 / divisor if divisor else 0.0
+    first, _, parent, weight = grammar.chains
+    for symbol in range(n_symbols):
+        score = zero_below(get(symbols, symbol) * get(symbols, spare), NEGLIGIBLE)
+        for chain in range(first[symbol], first[symbol + 1]):
+            into = row + parent[chain]
+            store(inside, into, start, load(inside, into, start) + repeat(weight[chain]) * score)
+
+
+@step
+def _open_block(
+    grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int
+) -> bool:
+    """Pass outside scores down the unary chains, and mark what is allowed; says if anything is."""
+    row, n_symbols = _rows(grammar, width)
+    first, _, parent, weight = grammar.chains
+    any_allowed = False
+    for symbol in range(n_symbols):
+        total = repeat(0)
+        for chain in range(first[symbol], first[symbol + 1]):
+            total = total + repeat(weight[chain]) * load(chart.outside, row + parent[chain], start)
+        put(block.symbols, symbol, zero_below(total, NEGLIGIBLE))
+        lanes = lanes_reaching(total * load(chart.inside, row + symbol, start), chart.threshold)
+        any_allowed |= lanes > 0
+        for lane in range(LANES if lanes else 0):
+            if lanes >> lane & 1:
+                chart.allowed[cell_number(start + lane, start + lane + width), symbol] = True
+    return any_allowed
+
+
+@inline
+def _pass_down(
+    grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int, split: int
+) -> None:
+    """Add the sides' outside scores to the chart, and mark the split where it is likely."""
+    outside, outer, middle = chart.outside, block.outer_sides, start + split
+    posterior, factor = repeat(0), zero_below(get(chart.factor, split), NEGLIGIBLE)
+    row, n_symbols = _rows(grammar, split)
+    for symbol in range(n_symbols if split == 1 else grammar.n_wide_left):
+        score = zero_below(get(outer, symbol), NEGLIGIBLE * NEGLIGIBLE)
+        posterior = posterior + score * get(block.sides, symbol)
+        store(outside, row + symbol, start, load(outside, row + symbol, start) + factor * score)
+    row, n_symbols = _rows(grammar, width - split)
+    for symbol in range(n_symbols):
+        score = get(outer, grammar.n_symbols + symbol)
+        store(outside, row + symbol, middle, load(outside, row + symbol, middle) + score)
+    lanes = lanes_reaching(posterior, chart.threshold)
+    for lane in range(LANES if lanes else 0):
+        if lanes >> lane & 1:
+            chart.splits[split_number(start + lane, middle + lane, start + lane + width)] = True

@@ -11,7 +11,7 @@ from dopframe.representation import Representation
 from dopframe.substitution import cky
 from dopframe.substitution.chart import lay_out, n_values
 from dopframe.substitution.coarse import coarse_grammar
-from dopframe.substitution.dense import allowed_symbols
+from dopframe.substitution.dense import likely_parts
 from dopframe.substitution.forest import Forest, build_forest
 from dopframe.substitution.grammar import Grammar
 from dopframe.substitution.lattice import Readings
@@ -21,7 +21,7 @@ from dopframe.substitution.pcfg import index_pcfg
 MOST_VALUES = 50_000_000
 _MOST_EDGES = 2**26
 # The dense pass takes cubic time whatever the grammar, so longer inputs go without it.
-_LONGEST_DENSE = 1000
+_LONGEST_DENSE = 600
 _COARSE_RELAXATIONS = (1.0, 1e-2, 1e-6)
 _MOST_ATTEMPTS = 16
 
@@ -59,7 +59,7 @@ class Pruner:
         """Ever looser masks, and last of all none."""
         if self._coarse and len(readings.start) - 1 <= _LONGEST_DENSE:
             for relaxation in _COARSE_RELAXATIONS:
-                mask = allowed_symbols(self._coarse, readings, self._coarse_threshold * relaxation)
+                mask = likely_parts(self._coarse, readings, self._coarse_threshold * relaxation)
                 if mask is None:
                     break
                 yield mask

@@ -1,82 +1,150 @@
-"""Loops over short float32 rows, written as eight-lane vector code.
+"""Eight float32 values as one value of a kernel, held in a vector register.
 
-LLVM's own vectoriser unrolls for long arrays, and leaves up to half of a row this short to a
-scalar remainder. Rows are those of C-contiguous matrices, and `width` is a multiple of LANES.
+LLVM's own vectoriser unrolls for long loops, and does badly on the short ones of a chart. Vectors
+take `+` and `*`. Matrices are C-contiguous, and nothing checks their bounds.
 """
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.core.typing.templates import ConcreteTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from dopframe.jit import FAST_MATH
 
 LANES = 8
 
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_MACHINE_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FLAGS = tuple(sorted(FAST_MATH))
 
 
-def _row(context: Any, builder: Any, kind: Any, matrix: Any, row: Any) -> Any:
-    """A pointer to the first vector of a row."""
+class _VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_VECTOR = _VectorType("Vector")
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _MACHINE_VECTOR))
+
+
+def _define(operation: Any, instruction: str) -> None:
+    cases = {"cases": [_VECTOR(_VECTOR, _VECTOR)]}
+    infer_global(operation)(type("Template", (ConcreteTemplate,), cases))
+    lower_builtin(operation, _VECTOR, _VECTOR)(
+        lambda _, builder, __, values: getattr(builder, instruction)(*values, flags=_FLAGS)
+    )
+
+
+_define(operator.add, "fadd")
+_define(operator.mul, "fmul")
+
+
+def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """Without a column, the rows are single vectors."""
     array = context.make_array(kind)(context, builder, matrix)
-    first = builder.gep(array.data, [builder.mul(row, builder.extract_value(array.shape, 1))])
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    if column is None:
+        offset = builder.mul(row, row.type(LANES))
+    else:
+        offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
+    return builder.bitcast(builder.gep(array.data, [offset]), _MACHINE_VECTOR.as_pointer())
 
 
-def _load(builder: Any, row: Any, index: Any) -> Any:
-    return builder.load(builder.gep(row, [index], source_etype=_VECTOR), align=4, typ=_VECTOR)
+def _load(builder: Any, address: Any) -> Any:
+    return builder.load(address, align=4, typ=_MACHINE_VECTOR)
 
 
-def _n_vectors(builder: Any, width: Any) -> Any:
-    return builder.udiv(width, width.type(LANES))
-
-
-def _add_product(builder: Any, total: Any, one: Any, other: Any) -> Any:
-    return builder.fadd(total, builder.fmul(one, other, flags=_FLAGS), flags=_FLAGS)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def add_scaled_row(
-    _typing: Any, target: Any, row: Any, scale: Any, source: Any, source_row: Any, width: Any
-) -> Any:
-    """target[row, :width] += scale * source[source_row, :width]"""
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        into = _row(context, builder, target, values[0], values[1])
-        out_of = _row(context, builder, source, values[3], values[4])
-        scales = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in range(LANES):
-            scales = builder.insert_element(scales, values[2], ir.IntType(32)(lane))
-        with cgutils.for_range(builder, _n_vectors(builder, values[5])) as loop:
-            old, added = _load(builder, into, loop.index), _load(builder, out_of, loop.index)
-            place = builder.gep(into, [loop.index], source_etype=_VECTOR)
-            builder.store(_add_product(builder, old, scales, added), place, align=4)
-
-    index = types.intp
-    return types.void(target, index, types.float32, source, index, index), generate
+def _repeated(builder: Any, value: Any) -> Any:
+    vector = ir.Constant(_MACHINE_VECTOR, ir.Undefined)
+    for lane in range(LANES):
+        vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
+    return vector
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def dot_rows(_typing: Any, one: Any, row: Any, other: Any, other_row: Any, width: Any) -> Any:
-    """The sum of one[row, :width] * other[other_row, :width]"""
+def load(_typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """matrix[row, column : column + LANES]"""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        left = _row(context, builder, one, values[0], values[1])
-        right = _row(context, builder, other, values[2], values[3])
-        totals = cgutils.alloca_once_value(builder, ir.Constant(_VECTOR, None))
-        with cgutils.for_range(builder, _n_vectors(builder, values[4])) as loop:
-            factors = _load(builder, left, loop.index), _load(builder, right, loop.index)
-            builder.store(_add_product(builder, builder.load(totals), *factors), totals)
-        lanes = builder.load(totals)
-        terms = [builder.extract_element(lanes, ir.IntType(32)(lane)) for lane in range(LANES)]
-        while len(terms) > 1:
-            terms = [builder.fadd(a, b) for a, b in zip(terms[::2], terms[1::2], strict=True)]
-        return terms[0]
+        return _load(builder, _address(context, builder, matrix, *values))
 
-    index = types.intp
-    return types.float32(one, index, other, index, index), generate
+    return _VECTOR(matrix, types.intp, types.intp), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store(_typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
+    """matrix[row, column : column + LANES] = vector"""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        builder.store(values[3], _address(context, builder, matrix, *values[:3]), align=4)
+
+    return types.void(matrix, types.intp, types.intp, _VECTOR), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def get(_typing: Any, vectors: Any, index: Any) -> Any:
+    """vectors[index], where the matrix has LANES columns"""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _load(builder, _address(context, builder, vectors, values[0], values[1], None))
+
+    return _VECTOR(vectors, types.intp), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def put(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
+    """vectors[index] = vector"""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        address = _address(context, builder, vectors, values[0], values[1], None)
+        builder.store(values[2], address, align=4)
+
+    return types.void(vectors, types.intp, _VECTOR), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_to(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
+    """vectors[index] += vector"""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        address = _address(context, builder, vectors, values[0], values[1], None)
+        total = builder.fadd(_load(builder, address), values[2], flags=_FLAGS)
+        builder.store(total, address, align=4)
+
+    return types.void(vectors, types.intp, _VECTOR), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def repeat(_typing: Any, value: Any) -> Any:
+    """One value in every lane."""
+    return _VECTOR(types.float32), lambda _, builder, __, values: _repeated(builder, values[0])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def maximum(_typing: Any, one: Any, other: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *values), *values)
+
+    return _VECTOR(_VECTOR, _VECTOR), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def zero_below(_typing: Any, vector: Any, least: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        reaches = builder.fcmp_ordered(">=", values[0], _repeated(builder, values[1]))
+        return builder.select(reaches, values[0], ir.Constant(_MACHINE_VECTOR, None))
+
+    return _VECTOR(_VECTOR, types.float32), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def lanes_reaching(_typing: Any, vector: Any, least: Any) -> Any:
+    """An integer with a bit set for each lane that is at least `least`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        reaches = builder.fcmp_ordered(">=", values[0], _repeated(builder, values[1]))
+        return builder.zext(builder.bitcast(reaches, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(_VECTOR, types.float32), generate

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 # Larger arrays serve one long input, and are given back.
 _LARGEST_KEPT = 96 * 2**20
+_CACHE_LINE = 64
 
 _local = threading.local()
 
@@ -22,5 +23,11 @@ def scratch(name: str, dtype: DTypeLike, *shape: int) -> NDArray[Any]:
         return np.empty(shape, dtype)
     buffer = _local.__dict__.get(name)
     if buffer is None or len(buffer) < size:
-        buffer = _local.__dict__[name] = np.empty(min(2 * size, _LARGEST_KEPT), np.uint8)
+        buffer = _local.__dict__[name] = _aligned(min(2 * size, _LARGEST_KEPT))
     return np.ndarray(shape, dtype, buffer)
+
+
+def _aligned(size: int) -> NDArray[np.uint8]:
+    """So that no vector straddles two cache lines."""
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % _CACHE_LINE :]

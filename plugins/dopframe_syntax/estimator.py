@@ -9,7 +9,7 @@ from dopframe_syntax.labels import INNER
 
 NAME = "tuned"
 #: How likely a fragment is to be cut at a node that binarisation added, a phrase, and a tag.
-CUT_INNER, CUT_PHRASE, CUT_TAG = 0.35, 0.65, 0.85
+CUT_INNER, CUT_PHRASE, CUT_TAG = 0.4, 0.65, 0.92
 
 
 class Tuned:

@@ -25,7 +25,7 @@ class Refined(Plain):
     objective = "max-constituents"
     pruning = 1e-3
     coarse_pruning = 1e-4
-    constituent_cost = 0.4
+    constituent_cost = 0.45
 
     def fit(self, examples: Sequence[Example]) -> None:
         super().fit(examples)
