@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from sys import intern
+from typing import Any
 
 from dopframe.errors import InputError
 from dopframe.sources import Source
@@ -28,15 +29,16 @@ def read_brackets(
     # Without an escaped opening bracket, `\)` is a backslash at the end of a word.
     if "\\(" in text:
         text = text.replace("\\(", "-LRB-").replace("\\)", "-RRB-")
+    known = _Pieces()
     for line, entry in _entries(text.split("\n")):
         try:
-            yield from [(line, tree) for tree in _parse(entry, max_nesting)]
+            yield from [(line, tree) for tree in _parse(entry, max_nesting, known)]
         except InputError as error:
             yield InputError(error.cause, source.name, line + (error.line or 1) - 1)
 
 
 def read_one_tree(text: str) -> Tree:
-    trees = _parse(text, MAX_NESTING)
+    trees = _parse(text, MAX_NESTING, _Pieces())
     if len(trees) != 1:
         raise InputError(f"expected one tree, found {len(trees)}")
     return trees[0]
@@ -70,10 +72,23 @@ def _starts_sibling(line: str, opening_line: str) -> bool:
     return bool(opened and root and opened[1] in (root[1], ""))
 
 
-def _parse(text: str, max_nesting: int) -> list[Tree]:
+class _Pieces(dict[str, tuple[str, tuple[str, ...], Tree | None, tuple[tuple[str, ...], ...]]]):
+    """What stands between two opening brackets: a label, the words after it, the node if it closes
+    at once, and the words after each closing bracket. Most pieces of a file are repeats."""
+
+    def __missing__(self, piece: str) -> Any:
+        split = str.split if piece.isascii() else split_tokens
+        head, *closings = piece.split(")")
+        label, *rest = map(intern, split(head) or [""])
+        words = tuple(rest)
+        leaf = Tree(label, words) if words and closings else None
+        self[piece] = label, words, leaf, tuple([tuple(split(part)) for part in closings])
+        return self[piece]
+
+
+def _parse(text: str, max_nesting: int, known: _Pieces) -> list[Tree]:
     """Build the trees of a text. Splitting at "(" takes one step a node, which is what is fast."""
     pieces = text.split("(")
-    split = str.split if text.isascii() else split_tokens
 
     def error(cause: str, piece: int) -> InputError:
         return InputError(cause, line=1 + sum(part.count("\n") for part in pieces[:piece]))
@@ -84,29 +99,28 @@ def _parse(text: str, max_nesting: int) -> list[Tree]:
     label, children = "", top
     stack: list[tuple[str, list[Tree | str]]] = []
     for index in range(1, len(pieces)):
-        head, *closings = pieces[index].split(")")
-        stack.append((label, children))
-        if len(stack) > max_nesting:
+        opened, words, node, closings = known[pieces[index]]
+        if len(stack) >= max_nesting:
             raise error(f"brackets nest deeper than the limit of {max_nesting}", index)
-        children = list(map(intern, split(head)))
-        if children:
-            label = children.pop(0)  # type: ignore[assignment]
-        elif len(stack) == 1:
-            label = ""
-        else:
-            raise error("a bracket inside the tree has no label", index)
+        if node is None:
+            if stack and not opened:
+                raise error("a bracket inside the tree has no label", index)
+            stack.append((label, children))
+            label, children = opened, [*words]
         for following in closings:
-            if not stack:
-                raise error("a closing bracket has no opening bracket", index)
-            if not children:
-                raise error(f"the node ({label}) is empty", index)
-            node = Tree(label, children)
-            label, children = stack.pop()
-            children.append(node)
-            if following and not following.isspace():
+            if node is None:
                 if not stack:
-                    raise error(f"{following.strip()[:40]!r} stands outside the tree", index)
-                children.extend(split(following))
+                    raise error("a closing bracket has no opening bracket", index)
+                if not children:
+                    raise error(f"the node ({label}) is empty", index)
+                node = Tree(label, children)
+                label, children = stack.pop()
+            children.append(node)
+            node = None
+            if following and stack:
+                children += following
+            elif following and (shown := " ".join(following).strip()):
+                raise error(f"{shown[:40]!r} stands outside the tree", index)
     if stack:
         raise error(f"the tree that starts here lacks {len(stack)} closing bracket(s)", 0)
     return top  # type: ignore[return-value]

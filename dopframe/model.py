@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from dopframe.analysis import Analysis
 from dopframe.components import Suppliers
@@ -27,6 +27,15 @@ from dopframe.registry import registry
 from dopframe.representation import Representation
 
 MAX_K_BEST = 1000
+
+_offering: set[tuple[type, type]] = set()
+
+
+def _offers(space: object, need: type) -> bool:
+    """`isinstance`, remembered for the class: against a protocol it is slow."""
+    if (type(space), need) not in _offering and isinstance(space, need):
+        _offering.add((type(space), need))
+    return (type(space), need) in _offering
 
 
 class Model:
@@ -149,7 +158,7 @@ class Model:
         representation = self._representation
         try:
             space = self._space(example.input, prune)
-            if not all(isinstance(space, need) for need in objective.needs):
+            if not all(_offers(space, need) for need in objective.needs):
                 raise UsageError(
                     f"the objective {objective.name} is not defined for {self.modality.name}: "
                     f"its analyses offer no {' or '.join(n.__name__ for n in objective.needs)}"
@@ -162,6 +171,7 @@ class Model:
         except NoAnalysis as failure:
             tree = representation.fallback(example.input) or self.modality.fallback(example.input)
             return replace(blank, tree=tree, reason=str(failure))
+        posteriors = cast(Posteriors, space).posteriors if _offers(space, Posteriors) else dict
         best, *others = (
             replace(
                 blank,
@@ -169,7 +179,7 @@ class Model:
                 pruned=space.pruned,
                 cut_off=chosen.cut_off,
                 _candidate=candidate,
-                _posteriors=space.posteriors if isinstance(space, Posteriors) else dict,
+                _posteriors=posteriors,
             )
             for candidate in chosen.trees
         )

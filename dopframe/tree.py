@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import Any, Final, TypeVar
 
 T = TypeVar("T")
@@ -18,6 +19,7 @@ def split_tokens(text: str) -> list[str]:
     return _TOKEN.findall(text)
 
 
+@lru_cache(maxsize=2**14)
 def escape(text: str) -> str:
     """Make a label or word fit between brackets, by the Penn Treebank's convention."""
     return _RESERVED.sub(lambda found: _ESCAPES.get(found[0], "_"), text)

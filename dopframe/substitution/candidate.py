@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from dopframe.arrays import Bools, Ints
 from dopframe.derivation import Derivation
+from dopframe.lazy import lazy
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.forest import PARENT, Forest, lexical_items, restrict
 from dopframe.substitution.grammar import Grammar
@@ -28,19 +27,19 @@ class ChosenTree:
         if log_probability is not None:
             self.log_probability = log_probability
 
-    @cached_property
+    @lazy
     def tree(self) -> Tree:
         return _assemble(self._sweeper.grammar, self._forest, self._choice, set())[0][1]
 
-    @cached_property
+    @lazy
     def log_probability(self) -> float:
-        return self._sweeper.total(self._sweeper.exact_likelihood, self._own_forest)
+        return self._sweeper.total(self._sweeper.likelihood, self._own_forest)
 
-    @cached_property
+    @lazy
     def shortest(self) -> int:
         return round(-self._sweeper.total(self._sweeper.length, self._own_forest))
 
-    @cached_property
+    @lazy
     def derivation(self) -> Derivation:
         sweeper, forest, grammar = self._sweeper, self._own_forest, self._sweeper.grammar
         layout = sweeper.lay_out(forest)
@@ -51,7 +50,7 @@ class ChosenTree:
         origins = (grammar.fragments.origin(grammar.source_node[nodes[item]]) for item in items)
         return Derivation(fragments, tuple(origins))
 
-    @cached_property
+    @lazy
     def _own_forest(self) -> Forest:
         forest = self._forest
         parent = forest.edges[:, PARENT]

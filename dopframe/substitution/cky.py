@@ -14,10 +14,10 @@ from dopframe.arrays import Bools, Floats, Ints, Singles
 from dopframe.errors import NoAnalysis
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution.binarise import NONE
+from dopframe.substitution.dense import cell_number, split_number
 from dopframe.substitution.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
 from dopframe.substitution.lattice import Readings
 from dopframe.substitution.pcfg import Pcfg
-from dopframe.substitution.dense import cell_number, split_number
 from dopframe.substitution.workspace import scratch
 
 #: The room for edges on successive attempts.

@@ -28,7 +28,9 @@ from dopframe.substitution.simd import (
 )
 from dopframe.substitution.workspace import scratch
 
-_TINY = 1e-37
+_TINY = 1e-34
+# As a share of the threshold.
+_WORTH_PASSING = 1e-3
 
 
 class _Chart(NamedTuple):
@@ -108,7 +110,6 @@ def _inside_outside(
     chart.outside[row + grammar.goal, 0] = 1 / chart.inside[row + grammar.goal, 0]
     for width in range(length, 0, -1):
         for start in range(0, length - width + 1, LANES):
-            # A block in which nothing reaches the threshold passes nothing down.
             if _open_block(grammar, chart, block, width, start) and width > 1:
                 blocks.unapply_rules(grammar, block)
                 for split in range(1, width):
@@ -194,21 +195,23 @@ def _close_block(
 def _open_block(
     grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int
 ) -> bool:
-    """Pass outside scores down the unary chains, and mark what is allowed; says if anything is."""
+    """Pass outside scores down the unary chains, and mark what is allowed. Says whether the block
+    has enough of the posterior to be worth passing down."""
     row, n_symbols = _rows(grammar, width)
     first, _, parent, weight = grammar.chains
-    any_allowed = False
+    matters = False
     for symbol in range(n_symbols):
         total = repeat(0)
         for chain in range(first[symbol], first[symbol + 1]):
             total = total + repeat(weight[chain]) * load(chart.outside, row + parent[chain], start)
         put(block.symbols, symbol, zero_below(total, NEGLIGIBLE))
-        lanes = lanes_reaching(total * load(chart.inside, row + symbol, start), chart.threshold)
-        any_allowed |= lanes > 0
+        posterior = total * load(chart.inside, row + symbol, start)
+        matters |= lanes_reaching(posterior, _WORTH_PASSING * chart.threshold) > 0
+        lanes = lanes_reaching(posterior, chart.threshold)
         for lane in range(LANES if lanes else 0):
             if lanes >> lane & 1:
                 chart.allowed[cell_number(start + lane, start + lane + width), symbol] = True
-    return any_allowed
+    return matters
 
 
 @inline

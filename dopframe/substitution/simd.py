@@ -27,7 +27,9 @@ class _VectorType(types.Type):  # type: ignore[misc]
 
 
 _VECTOR = _VectorType("Vector")
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _MACHINE_VECTOR))
+register_model(_VectorType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _MACHINE_VECTOR)
+)
 
 
 def _define(operation: Any, instruction: str) -> None:

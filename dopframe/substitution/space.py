@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
-from dopframe.arrays import Floats
+from dopframe.arrays import Floats, Longs
+from dopframe.lazy import lazy
 from dopframe.protocols import Candidate, Candidates
 from dopframe.substitution.candidate import ChosenTree
 from dopframe.substitution.forest import PARENT, Forest
@@ -46,32 +46,34 @@ class ForestSpace:
 
     def posteriors(self) -> Mapping[Constituent, float]:
         parents = self._forest.edges[:, PARENT]
-        of_item = np.bincount(parents, np.exp(self._edge_posteriors)).tolist()
-        posteriors: dict[Constituent, float] = {}
-        for item, constituent in self._constituents:
-            # A unary cycle can hold a constituent more than once.
-            posteriors[constituent] = min(posteriors.get(constituent, 0.0) + of_item[item], 1.0)
-        return posteriors
+        items, numbers, constituents = self._constituents
+        of_item = np.bincount(parents, np.exp(self._edge_posteriors))
+        # A unary cycle can hold a constituent more than once.
+        totals = np.minimum(np.bincount(numbers, of_item[items]), 1.0)
+        return dict(zip(constituents, totals.tolist(), strict=True))
 
     def best_tree(self, gains: Mapping[Hashable, float]) -> Candidate:
-        of_item = [0.0] * len(self._forest.items)
-        for item, constituent in self._constituents:
-            of_item[item] += gains.get(constituent, 0.0)
+        items, numbers, constituents = self._constituents
+        gain = np.array([gains.get(constituent, 0.0) for constituent in constituents], np.float64)
+        of_item = np.bincount(items, gain[numbers], len(self._forest.items))
         of_edge = _EDGE_WEIGHT * np.maximum(self._edge_posteriors, _LEAST_LOG_POSTERIOR)
-        choice = most_gainful(self._forest, np.array(of_item, np.float64), of_edge)
+        choice = most_gainful(self._forest, of_item.astype(np.float64), of_edge)
         return ChosenTree(self._sweeper, self._forest, choice)
 
-    @cached_property
+    @lazy
     def _edge_posteriors(self) -> Floats:
         sweeper, forest = self._sweeper, self._forest
         return sweeper.both_ways(sweeper.likelihood, forest, sweeper.lay_out(forest)).outside.edges
 
-    @cached_property
-    def _constituents(self) -> list[tuple[int, Constituent]]:
+    @lazy
+    def _constituents(self) -> tuple[Longs, Longs, list[Constituent]]:
+        """Each item paired with the number of each constituent that it stands for; and those."""
         names, n_labels = self._names, len(self._names)
-        return [
-            (item, (name, start, end))
-            for item, (symbol, start, end) in enumerate(self._forest.items.tolist())
-            if symbol < n_labels
-            for name in names[symbol]
-        ]
+        items, numbers = [], []
+        found: dict[Constituent, int] = {}
+        for item, (symbol, start, end) in enumerate(self._forest.items.tolist()):
+            if symbol < n_labels:
+                for name in names[symbol]:
+                    items.append(item)
+                    numbers.append(found.setdefault((name, start, end), len(found)))
+        return np.array(items, np.int64), np.array(numbers, np.int64), list(found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from dopframe import Tree
 from dopframe_syntax import english
@@ -13,6 +14,17 @@ from dopframe_syntax.sentence import is_preterminal
 
 # In a smaller corpus, marking parents splits the counts too thin.
 _TOKENS_FOR_PARENTS = 30_000
+
+
+class _Child(NamedTuple):
+    """What a node's label needs to know of one child."""
+
+    name: str
+    is_phrase: bool = False
+    verb_form: str = ""
+
+
+_BARE_WORD = _Child("")
 
 
 class Binariser:
@@ -27,72 +39,83 @@ class Binariser:
         self._marks_parents = lexicon.n_tokens >= _TOKENS_FOR_PARENTS
         self._english = english.is_english(lexicon.tags)
         self._preterminal = lru_cache(maxsize=2**17)(self._new_preterminal)
+        self._labels = lru_cache(maxsize=2**17)(self._new_labels)
 
     def encode(self, tree: Tree) -> Tree:
         if is_preterminal(tree):
-            return self._preterminal(tree.children[0], tree.label, "")
+            return self._preterminal(tree.children[0], tree.label, "")[0]
         return self._phrase(tree, "")[0]
 
     def _shown(self, parent: str) -> str:
         return parent if self._marks_parents else ""
 
-    def _new_preterminal(self, word: str, tag: str, parent: str) -> Tree:
+    def _new_preterminal(self, word: str, tag: str, parent: str) -> tuple[Tree, _Child]:
         common = self._lexicon.common_form(word, tag)
         label = f"{quote(tag)}{REFINED}{self._shown(parent)}{common and '='}{common}"
-        return Tree(label, [self._lexicon.terminal(word, tag)])
+        return Tree(label, [self._lexicon.terminal(word, tag)]), _Child(tag)
 
-    def _phrase(self, node: Tree, parent: str) -> tuple[Tree, str]:
-        """The encoded node, and the form of its verb."""
-        chain = quote(node.label)
-        while parent and len(node.children) == 1:
+    def _phrase(self, node: Tree, parent: str) -> tuple[Tree, _Child]:
+        chain: tuple[str, ...] = (node.label,)
+        while len(node.children) == 1 and parent:
             below = node.children[0]
             if isinstance(below, str) or is_preterminal(below):
                 break
-            node, chain = below, f"{chain}{CHAIN}{quote(below.label)}"
-        category = node.label
+            node, chain = below, (*chain, below.label)
         children: list[Tree | str] = []
-        names, forms, phrases = [], [], []
+        kinds = []
         for child in node.children:
-            encoded: Tree | str
             if isinstance(child, str):
-                encoded, name, form = self._lexicon.terminal(child, ""), "", ""
-            elif len(child.children) == 1 and isinstance(word := child.children[0], str):
-                encoded, name, form = (
-                    self._preterminal(word, child.label, category),
-                    child.label,
-                    "",
-                )
+                children.append(self._lexicon.terminal(child, ""))
+                kinds.append(_BARE_WORD)
+                continue
+            if isinstance(word := child.children[0], str) and len(child.children) == 1:
+                encoded, kind = self._preterminal(word, child.label, node.label)
             else:
-                (encoded, form), name = self._phrase(child, category), child.label
-                phrases.append(name)
+                encoded, kind = self._phrase(child, node.label)
             children.append(encoded)
-            names.append(name)
-            forms.append(form)
+            kinds.append(kind)
+        label, inner_labels, kind = self._labels(chain, parent, *kinds)
+        for inner in inner_labels:
+            children.append(Tree(inner, (children.pop(-2), children.pop())))
+        return Tree(label, children), kind
+
+    def _new_labels(
+        self, chain: tuple[str, ...], parent: str, *children: _Child
+    ) -> tuple[str, list[str], _Child]:
+        """The label of a node, and those of the nodes added inside it, from the right."""
+        category, names = chain[-1], [child.name for child in children]
         form = mark = ""
         if self._english:
-            form = english.verb_form(category, names, forms)
-            mark = english.mark(category, form, phrases)
+            form = english.verb_form(category, names, [child.verb_form for child in children])
+            mark = english.mark(category, form, [one.name for one in children if one.is_phrase])
         if len(children) == 1:
             mark += "-unary"
-        while len(children) > 2:
-            label = f"{INNER}{quote(category)}{REFINED}{mark}|{names[len(children) - 2]}"
-            children[-2:] = [Tree(label, children[-2:])]
-        return Tree(f"{chain}{REFINED}{self._shown(parent)}{mark}", children), form
+        return (
+            f"{CHAIN.join(map(quote, chain))}{REFINED}{self._shown(parent)}{mark}",
+            [f"{INNER}{quote(category)}{REFINED}{mark}|{name}" for name in names[-2:0:-1]],
+            _Child(chain[0], True, form),
+        )
 
 
-def unbinarise(tree: Tree, words: Sequence[str]) -> Tree:
-    """The treebank's own tree, over the given words."""
-    remaining = iter(words)
-
-    def restore(node: Tree, parts: list[list[Tree | str] | str]) -> list[Tree | str]:
-        children: list[Tree | str] = []
-        for part in parts:
-            children += [next(remaining)] if isinstance(part, str) else part
-        for label in reversed(categories(node.label)):
-            children = [Tree(label, children)]
-        return children
-
-    # A binarised node is as deep as it was wide, so this must not recurse.
-    (restored,) = tree.fold(restore)
+def unbinarise(tree: Tree, words: Sequence[str], tags: Sequence[str] | None = None) -> Tree:
+    """The treebank's own tree, over the given words and any given tags."""
+    position = 0
+    built: list[Tree | str] = []
+    # A binarised node is as deep as it was wide, so this must not recurse. A pair closes a node:
+    # its categories, and where its children begin.
+    pending: list[Tree | str | tuple[Sequence[str], int]] = [tree]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Tree):
+            names = [tags[position]] if tags and is_preterminal(part) else categories(part.label)
+            pending += (names, len(built)), *part.children[::-1]
+        elif isinstance(part, str):
+            built.append(words[position])
+            position += 1
+        else:
+            names, first = part
+            for name in names[::-1]:
+                built[first:] = [Tree(name, built[first:])]
+    (restored,) = built
     assert isinstance(restored, Tree)
     return restored

@@ -6,7 +6,6 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from dopframe import InputError, Match, Source, Tree
 from dopframe_syntax.roots import WRAPPERS
@@ -77,13 +76,14 @@ def _representatives(pairs: list[list[str]]) -> dict[str, str]:
     return chosen
 
 
-class Comparison(NamedTuple):
+@dataclass(frozen=True)
+class Comparison:
     """One sentence's brackets and tags. With a `problem`, EVALB leaves it out."""
 
     length: int
     problem: str | None = None
-    gold: Counter[Bracket] = Counter()
-    predicted: Counter[Bracket] = Counter()
+    gold: Counter[Bracket] = field(default_factory=Counter)
+    predicted: Counter[Bracket] = field(default_factory=Counter)
     words: int = 0
     right_tags: int = 0
 

@@ -118,16 +118,19 @@ class Lexicon:
         """With `wide`, the word may also stand in for the usual words of any tag."""
         word = normalise(word)
         own = self._counts[word] if word in self._frequent else {}
-        shares: list[tuple[str, float, int]] = []
-        for tag, count in self._smoothed(word, initial).items():
-            if only_tag in (None, tag):
-                kept = own[tag] / (own[tag] + POOLED * (tag in self._rare)) if tag in own else 0.0
+        counts = self._smoothed(word, initial)
+        if only_tag is not None:
+            counts = {only_tag: counts[only_tag]} if only_tag in counts else {}
+        least = 0 if wide else LEAST_READING * max(counts.values(), default=0)
+        readings = {}
+        for tag, count in counts.items():
+            if count > least:
+                pooled = POOLED if tag in self._rare else 0
+                kept = own[tag] / (own[tag] + pooled) if tag in own else 0.0
                 if kept:
-                    shares.append((f"{word}/{tag}", count * kept, own[tag]))
-                if kept < 1:
-                    shares.append((f"{_RARE}/{tag}", count * (1 - kept), self._rare[tag]))
-        least = 0 if wide else LEAST_READING * max((share for _, share, _ in shares), default=0)
-        readings = {terminal: share / total for terminal, share, total in shares if share > least}
+                    readings[f"{word}/{tag}"] = count * kept / own[tag]
+                if count * (1 - kept) > least:
+                    readings[f"{_RARE}/{tag}"] = count * (1 - kept) / self._rare[tag]
         for tag, terminal, total in self._stand_ins if wide or not readings else ():
             if only_tag in (None, tag):
                 readings.setdefault(terminal, _DESPERATE / total)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dopframe import Example, Lattice, ModelError, Tree
@@ -13,6 +15,8 @@ from dopframe_syntax.modality import NO_PARSE
 from dopframe_syntax.plain import Plain
 from dopframe_syntax.sentence import Sentence, tagged_words
 from dopframe_syntax.tokeniser import split_compounds
+
+log = logging.getLogger("dopframe.syntax")
 
 # Stored models hold encoded trees, so a change to the labels or terminals needs a new number.
 _ENCODING = 1
@@ -39,9 +43,11 @@ class Refined(Plain):
 
     def looser_queries(self, input: Sentence) -> Iterator[Lattice]:
         yield self._lattice(input, wide=True)
+        if input.tags:
+            yield self._lattice(replace(input, tags=None), wide=True)
 
     def decode(self, tree: Tree, input: Sentence) -> Tree:
-        return super().decode(unbinarise(tree, self._words(input)), input)
+        return super().decode(unbinarise(tree, self._words(input), input.tags), input)
 
     def fallback(self, input: Sentence) -> Tree | None:
         words = self._words(input)
@@ -71,6 +77,15 @@ class Refined(Plain):
     def _use(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
         self._binariser = Binariser(lexicon)
+        self._strange_tags: set[str] = set()
+
+    def _known_tag(self, tag: str) -> str | None:
+        if tag in self._lexicon.tags:
+            return tag
+        if tag not in self._strange_tags:
+            self._strange_tags.add(tag)
+            log.warning("the corpus has no tag %r; its words are parsed as if untagged", tag)
+        return None
 
     def _words(self, input: Sentence) -> Sequence[str]:
         """Raw text is split at hyphens where the treebank does that, which its HYPH tag shows."""
@@ -80,7 +95,8 @@ class Refined(Plain):
         return [part for w in input.words for part in ([w] if knows(w) else split_compounds(w))]
 
     def _lattice(self, input: Sentence, wide: bool) -> Lattice:
+        tags = [self._known_tag(tag) for tag in input.tags or ()]
         return [
-            self._lexicon.readings(word, not n, input.tags[n] if input.tags else None, wide)
+            self._lexicon.readings(word, not n, tags[n] if tags else None, wide)
             for n, word in enumerate(self._words(input))
         ]

@@ -48,5 +48,7 @@ def _collect(node: Tree, found: list[tuple[str, str]]) -> None:
     for child in node.children:
         if isinstance(child, str):
             found.append((child, node.label if len(node.children) == 1 else ""))
+        elif isinstance(word := child.children[0], str) and len(child.children) == 1:
+            found.append((word, child.label))
         else:
             _collect(child, found)

@@ -2,38 +2,60 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-_LONGEST_SUFFIX, _LONGEST_PREFIX = 5, 3
-_EPOCHS, _BATCH, _RATE, _DECAY = 6, 256, 0.25, 0.02
+_AFFIXES = [
+    *((f"suffix {n} ", slice(-n, None)) for n in range(1, 6)),
+    *((f"prefix {n} ", slice(n)) for n in range(1, 4)),
+]
+_EPOCHS, _BATCH, _RATE, _DECAY = 3, 256, 0.3, 0.02
 _RUN = re.compile(r"(.)\1+")
+
+
+class _Kinds(dict[int, str]):
+    """A table for `str.translate`, from a character to its kind."""
+
+    def __missing__(self, code: int) -> str:
+        c = chr(code)
+        self[code] = "9" if c.isdigit() else "A" if c.isupper() else "a" if c.isalpha() else c
+        return self[code]
+
+
+_KINDS = _Kinds()
 
 
 def _features(word: str, lower_tag: str, initial: bool) -> list[str]:
     """Always as many, in any script. `lower_tag` is the usual tag of the word in another case."""
     lower = word.lower()
-    kinds = "".join(
-        "9" if c.isdigit() else "A" if c.isupper() else "a" if c.isalpha() else c for c in word
-    )
+    opening, of_shape = _shape_features(word.translate(_KINDS), lower_tag, initial)
+    return [
+        *of_shape,
+        f"ending {opening} {word[-1:]}",
+        *[name + lower[part] for name, part in _AFFIXES],
+    ]
+
+
+@lru_cache(maxsize=2**12)
+def _shape_features(kinds: str, lower_tag: str, initial: bool) -> tuple[str, tuple[str, ...]]:
     shape = _RUN.sub(r"\1", kinds)[:6]
     place = "first" if initial else "later"
-    return [
+    return shape[:2], (
         "any",
         f"shape {shape}",
         f"start {place} {kinds[:2]}",
-        f"length {min(len(word), 8)} {shape[:2]}",
-        f"hyphen {'-' in word} digit {'9' in kinds} {kinds[-1:]}",
+        f"length {min(len(kinds), 8)} {shape[:2]}",
+        f"hyphen {'-' in kinds} digit {'9' in kinds} {kinds[-1:]}",
         f"elsewhere {lower_tag} {place} {kinds[:2]}",
-        f"ending {shape[:2]} {word[-1:]}",
-        *(f"suffix {n} {lower[-n:]}" for n in range(1, _LONGEST_SUFFIX + 1)),
-        *(f"prefix {n} {lower[:n]}" for n in range(1, _LONGEST_PREFIX + 1)),
-    ]
+    )
 
 
 #: A word, the usual tag of its other cases or "", and whether it starts the sentence.
@@ -47,9 +69,12 @@ class Guesser:
     weights: NDArray[np.float32]
 
     def probabilities(self, spelling: Spelling) -> list[float]:
-        scores = self.weights[[self.rows.get(name, 0) for name in _features(*spelling)]].sum(axis=0)
-        result: list[float] = _softmax(scores.astype(np.float64)).tolist()
-        return result
+        rows = [self.rows.get(name, 0) for name in _features(*spelling)]
+        scores = np.add.reduce(self.weights.take(rows, axis=0)).tolist()
+        largest = max(scores)
+        powers = [math.exp(score - largest) for score in scores]
+        total = sum(powers)
+        return [power / total for power in powers]
 
 
 def _softmax(scores: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -61,7 +86,7 @@ def _softmax(scores: NDArray[np.floating]) -> NDArray[np.floating]:
 def train_guesser(spellings: Sequence[Spelling], tags: Sequence[int], n_tags: int) -> Guesser:
     """Adagrad on minibatches, in a fixed random order."""
     features = [_features(*spelling) for spelling in spellings]
-    counts = Counter(name for names in features for name in names)
+    counts = Counter(chain.from_iterable(features))
     rows = {name: row for row, name in enumerate((n for n in counts if counts[n] > 1), 1)}
     active = np.array([[rows.get(name, 0) for name in names] for names in features], np.int64)
     weights = np.zeros((len(rows) + 1, n_tags), np.float32)

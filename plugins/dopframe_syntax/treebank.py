@@ -54,22 +54,27 @@ def clean(tree: Tree, function_tags: bool = False) -> tuple[Sentence, Tree]:
     words: list[str] = []
 
     def visit(node: Tree) -> Tree | None:
-        children, changed, is_phrase = [], False, False
+        children: list[Tree | str] = []
+        changed = is_phrase = False
         for child in node.children:
             if isinstance(child, str):
                 words.append(child)
                 children.append(child)
                 continue
-            kept = None if child.label == EMPTY else visit(child)
-            changed, is_phrase = changed or kept is not child, True
-            if kept is not None:
-                children.append(kept)  # type: ignore[arg-type]
-        if not is_phrase:
+            is_phrase = True
+            if child.label == EMPTY:
+                changed = True
+            elif isinstance(word := child.children[0], str) and len(child.children) == 1:
+                words.append(word)
+                children.append(child)
+            else:
+                if kept := visit(child):
+                    children.append(kept)
+                changed = changed or kept is not child
+        label = node.label if function_tags or not is_phrase else category(node.label)
+        if not changed and label and label == node.label:
             return node
-        label = (node.label if function_tags else category(node.label)) or TOP
-        if not changed and label == node.label:
-            return node
-        return Tree(label, children) if children else None
+        return Tree(label or TOP, children) if children else None
 
     if (cleaned := visit(tree)) is None:
         raise InputError("the tree has only empty elements")

@@ -1,0 +1,134 @@
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dopframe
+from dopframe import Tree
+from dopframe_syntax.refined import Refined
+from dopframe_syntax.sentence import tagged_words
+from dopframe_syntax.tokeniser import tokenise
+
+# The labels hold the marks that the refined representation uses for itself.
+LABELS = st.sampled_from(["S", "NP", "VP", "@NP", "A+B", "X^Y", "%40", "a|b"])
+WORDS = st.sampled_from(["a", "b", "c/d", "<rare>", "é"])
+TREES = st.recursive(
+    st.builds(Tree, LABELS, st.tuples(WORDS)),
+    lambda below: st.builds(Tree, LABELS, st.lists(below | WORDS, min_size=1, max_size=4)),
+    max_leaves=8,
+)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return dopframe.load("syntax")
+
+
+@given(st.lists(TREES, min_size=1, max_size=3))
+def test_the_refined_encoding_is_binary_and_reversible(trees):
+    examples = dopframe.read_corpus("syntax", [Tree("TOP", [tree]) for tree in trees])
+    refined = Refined()
+    refined.fit(examples)
+    for example in examples:
+        encoded = refined.encode(example)
+        assert all(len(node.children) <= 2 for node in encoded.subtrees())
+        assert refined.decode(encoded, example.input) == example.tree
+
+
+@given(st.lists(TREES, min_size=1, max_size=3))
+def test_any_treebank_derives_and_parses_its_own_sentences(trees):
+    model = dopframe.train("syntax", trees)
+    for tree in trees:
+        analysis = model.parse(tree.leaves())
+        assert analysis.parsed and analysis.tree.leaves() == tree.leaves()
+        assert model.score(tree).shortest == 1
+
+
+def test_unknown_words_are_tagged_by_endings_hyphens_capitals_and_digits():
+    kinds = {"VBG": "{}ing", "RB": "{}ly", "NNP": "Z{}", "JJ": "{0}-{0}", "CD": "{1}"}
+    stems = [a + b + c for a in "bdk" for b in "aeo" for c in "mprt"]
+    corpus = [
+        f"(S (DT the) ({tag} {shape.format(stem, 100 + number)}))"
+        for tag, shape in kinds.items()
+        for number, stem in enumerate(stems)
+    ]
+    model = dopframe.train("syntax", corpus)
+    for tag, shape in kinds.items():
+        word = shape.format("fuzz", 77)
+        assert tagged_words(model.parse(["the", word]).tree)[1] == (word, tag)
+
+
+def test_fragments_beat_depth_one_on_held_out_sentences():
+    cells = dopframe.compare("syntax", train="travel:train", test="travel:test", depths=[1, None])
+    f1 = {(cell.max_depth, cell.objective): cell.scores.f1 for cell in cells}
+    assert f1[None, "mpp"] > f1[1, "mpp"] + 1 > 70
+
+
+def test_output_stays_aligned_with_input(cli):
+    lines = ["show me flights ( cheap ones ) to Zyx", "", "f(x) 犬 <b>", ") ("]
+    out = cli("parse", "syntax", "-", stdin="\n".join(lines) + "\n").out.split("\n")[:-1]
+    words = [" ".join(Tree.from_brackets(line).leaves()) if line else "" for line in out]
+    assert words == [line.replace("(", "-LRB-").replace(")", "-RRB-") for line in lines]
+
+
+@pytest.mark.parametrize(
+    "tagged",
+    ["show/NN me/PRP flights/VBZ 1/2/CD", "the/DT the/DT the/DT", "show/VERB me/PRP flights/NNS"],
+)
+def test_given_tags_are_kept_even_where_the_corpus_has_no_such_sequence(cli, tagged):
+    (record,) = cli("parse", "syntax", "-", "--tags", "--format", "json", stdin=tagged).records
+    found = tagged_words(Tree.from_brackets(record["tree"]))
+    assert record["parsed"] and " ".join(map("/".join, found)) == tagged
+
+
+def test_given_tags_decide_the_tree_and_a_strange_one_is_reported(caplog):
+    model = dopframe.train("syntax", ["(S (VP (V a) (N b)))", "(S (NP (N a) (N b)))"] * 2)
+    assert str(model.parse("a/V b/N", tags=True).tree) == "(S (VP (V a) (N b)))"
+    assert str(model.parse([("a", "N"), ("b", "Q")]).tree) == "(S (NP (N a) (Q b)))"
+    assert "no tag 'Q'" in caplog.text
+
+
+def test_a_token_without_its_tag_is_placed(cli):
+    run = cli("parse", "syntax", "-", "--tags", stdin="a/DT\nb/NN c\n", expect=2)
+    assert "<stdin>, line 2" in run.err and "'c'" in run.err and not run.out
+
+
+@pytest.mark.parametrize(
+    ("text", "tokens"),
+    [
+        ("I can't go, Dr. Lee's flight left.", "I ca n't go , Dr. Lee 's flight left ."),
+        ('Is "a non-stop" (e.g. AA1) $1,200.50?', "Is `` a non-stop '' ( e.g. AA1 ) $ 1,200.50 ?"),
+        ("It’s at 7:30... in the U.S.", "It ’s at 7:30 ... in the U.S ."),
+    ],
+)
+def test_raw_text_is_tokenised(text, tokens):
+    assert tokenise(text) == tokens.split()
+
+
+@given(st.text())
+def test_the_tokeniser_loses_only_white_space(text):
+    text = text.replace('"', "")
+    assert "".join(tokenise(text)) == "".join(text.split())
+
+
+def test_raw_text_is_split_at_hyphens_where_the_corpus_does_that(model):
+    assert "one-way" in model.parse("A one-way fare?", tokenize=True).tree.leaves()
+    splitting = dopframe.train("syntax", ["(NP (NN a) (HYPH -) (NN b))"])
+    assert splitting.parse("x-y", tokenize=True).tree.leaves() == ["x", "-", "y"]
+
+
+def test_a_sentence_without_analysis_gets_a_marked_tree():
+    analysis = dopframe.train("syntax", ["(S (N a) (V b))"]).parse("b a b")
+    assert not analysis.parsed and str(analysis.tree) == "(S (NOPARSE (V b) (N a) (V b)))"
+
+
+def test_a_sentence_past_the_limit_is_refused_before_any_is_parsed(cli):
+    run = cli("parse", "syntax", "-", stdin="show me\n" + "a " * 501, expect=2)
+    assert "<stdin>, line 2" in run.err and "limit of 500" in run.err and not run.out
+
+
+def test_trees_are_drawn(cli):
+    assert "┴" in cli("parse", "syntax", "-", "--format", "tree", stdin="show me flights").out
+    svg = cli("parse", "syntax", "-", "--format", "svg", stdin="show me <flights>").out
+    assert "<flights>" in ElementTree.fromstring(svg).itertext()
