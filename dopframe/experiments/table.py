@@ -1,4 +1,4 @@
-"""A comparison as text: one table, and under it what each column was measured on."""
+"""A comparison as text: its tables, and under them what each column was measured on."""
 
 from __future__ import annotations
 
@@ -12,10 +12,18 @@ _DEPTH_HEADING = "max depth"
 
 
 def text_table(cells: Sequence[Cell]) -> str:
+    modalities = dict.fromkeys(cell.modality for cell in cells)
+    notes = [_note([cell for cell in cells if cell.modality == name]) for name in modalities]
+    f1 = ["F-scores (%) by fragment depth", "", *_grid(cells, "f1"), ""]
+    exact = ["Exact match (%)", "", *_grid(cells, "exact"), ""]
+    return "\n".join([*f1, *exact, *notes, ""])
+
+
+def _grid(cells: Sequence[Cell], score: str) -> list[str]:
     modalities = list(dict.fromkeys(cell.modality for cell in cells))
     objectives = list(dict.fromkeys(cell.objective for cell in cells))
     depths = list(dict.fromkeys(cell.max_depth for cell in cells))
-    f1 = {(cell.modality, cell.max_depth, cell.objective): cell.scores.f1 for cell in cells}
+    figures = {(c.modality, c.max_depth, c.objective): getattr(c.scores, score) for c in cells}
     widths = [max(len(objective), 5) for objective in objectives]
 
     def row(heading: str, groups: Sequence[str]) -> str:
@@ -30,13 +38,12 @@ def text_table(cells: Sequence[Cell]) -> str:
     body = [
         row(
             str(depth or "all"),
-            [group([f"{f1[name, depth, o]:.1f}" for o in objectives]) for name in modalities],
+            [group([f"{figures[name, depth, o]:.1f}" for o in objectives]) for name in modalities],
         )
         for depth in depths
     ]
     rule = "".join("+" if character == "|" else "-" for character in header[1])
-    notes = [_note([cell for cell in cells if cell.modality == name]) for name in modalities]
-    return "\n".join(["F-scores (%) by fragment depth", "", *header, rule, *body, "", *notes, ""])
+    return [*header, rule, *body]
 
 
 def _note(cells: Sequence[Cell]) -> str:

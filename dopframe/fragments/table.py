@@ -61,7 +61,10 @@ class Fragments:
                 elif children := part.children:
                     codes.append(len(children))
                     codes.append(labels[part.label])
-                    stack += children
+                    if len(children) == 1 and isinstance(word := children[0], str):
+                        codes.append(~words[word])
+                    else:
+                        stack += children
                 else:
                     raise InputError(f"the node ({part.label}) is empty", example.id)
             listing.fromlist(codes)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 from dopframe import Tree
 from dopframe_syntax import english
@@ -16,19 +16,22 @@ from dopframe_syntax.sentence import is_preterminal
 _TOKENS_FOR_PARENTS = 30_000
 
 
-class _Child(NamedTuple):
-    """What a node's label needs to know of one child."""
+@dataclass(frozen=True, eq=False)
+class _Child:
+    """What a node's label needs to know of one child. Equal ones are shared, and hash quickly."""
 
     name: str
     is_phrase: bool = False
     verb_form: str = ""
 
 
+_child = lru_cache(maxsize=2**12)(_Child)
 _BARE_WORD = _Child("")
 
 
 class Binariser:
-    """Every node is marked with its parent, and the tag of a very common word with that word.
+    """Every node is marked with its parent. A tag also shows whether it ends its phrase, and any
+    very common word that it has.
 
     Unary chains are collapsed, so the grammar has no cycles. Wide nodes are factored to the right,
     and an added node remembers its first child.
@@ -43,16 +46,19 @@ class Binariser:
 
     def encode(self, tree: Tree) -> Tree:
         if is_preterminal(tree):
-            return self._preterminal(tree.children[0], tree.label, "")[0]
+            return self._preterminal(tree.children[0], tree.label, "", False)[0]
         return self._phrase(tree, "")[0]
 
     def _shown(self, parent: str) -> str:
         return parent if self._marks_parents else ""
 
-    def _new_preterminal(self, word: str, tag: str, parent: str) -> tuple[Tree, _Child]:
+    def _new_preterminal(
+        self, word: str, tag: str, parent: str, is_last: bool
+    ) -> tuple[Tree, _Child]:
+        place = self._shown(f"{parent}-last" if is_last else parent)
         common = self._lexicon.common_form(word, tag)
-        label = f"{quote(tag)}{REFINED}{self._shown(parent)}{common and '='}{common}"
-        return Tree(label, [self._lexicon.terminal(word, tag)]), _Child(tag)
+        label = f"{quote(tag)}{REFINED}{place}{common and '='}{common}"
+        return Tree(label, [self._lexicon.terminal(word, tag)]), _child(tag)
 
     def _phrase(self, node: Tree, parent: str) -> tuple[Tree, _Child]:
         chain: tuple[str, ...] = (node.label,)
@@ -63,13 +69,14 @@ class Binariser:
             node, chain = below, (*chain, below.label)
         children: list[Tree | str] = []
         kinds = []
-        for child in node.children:
+        last = len(node.children) - 1
+        for index, child in enumerate(node.children):
             if isinstance(child, str):
                 children.append(self._lexicon.terminal(child, ""))
                 kinds.append(_BARE_WORD)
                 continue
             if isinstance(word := child.children[0], str) and len(child.children) == 1:
-                encoded, kind = self._preterminal(word, child.label, node.label)
+                encoded, kind = self._preterminal(word, child.label, node.label, index == last)
             else:
                 encoded, kind = self._phrase(child, node.label)
             children.append(encoded)
@@ -93,7 +100,7 @@ class Binariser:
         return (
             f"{CHAIN.join(map(quote, chain))}{REFINED}{self._shown(parent)}{mark}",
             [f"{INNER}{quote(category)}{REFINED}{mark}|{name}" for name in names[-2:0:-1]],
-            _Child(chain[0], True, form),
+            _child(chain[0], True, form),
         )
 
 

@@ -27,8 +27,8 @@ class Refined(Plain):
 
     estimator = estimator.NAME
     objective = "max-constituents"
-    pruning = 1e-3
-    coarse_pruning = 1e-4
+    pruning = 2.5e-3
+    coarse_pruning = 5e-5
     constituent_cost = 0.45
 
     def fit(self, examples: Sequence[Example]) -> None:

@@ -7,6 +7,7 @@ less that for one sentence, so that loading a model counts for neither parser.
 """
 
 import argparse
+import re
 import shutil
 import tempfile
 import time
@@ -43,7 +44,9 @@ def write_data(craft, folder, n_train, n_test):
         "one.txt": (gold[:1], "input"),
     }
     for name, (examples, format) in files.items():
-        (folder / name).write_text("".join(dopframe.write("syntax", examples, format)), "utf-8")
+        # disco-dop splits a word at any white space, and some of CRAFT's words hold such.
+        text = re.sub(r"[^\S \n]", "_", "".join(dopframe.write("syntax", examples, format)))
+        (folder / name).write_text(text, "utf-8")
     return train, gold
 
 

@@ -1,0 +1,84 @@
+"""Start-up, two jobs, a corpus ten times as large, and the longest sentence, from whole commands.
+
+python tests/benchmarks/syntax_scale.py ../shared/data/craft
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from commands import DOPFRAME, fastest, run
+
+import dopframe
+
+TRAIN, PARSE = [*DOPFRAME, "train", "syntax"], [*DOPFRAME, "parse", "craft.dop"]
+
+
+def write(path, examples, format):
+    path.write_text("".join(dopframe.write("syntax", examples, format)), "utf-8")
+
+
+def start_up(folder):
+    ours = fastest(7, [*PARSE, "one.txt"], folder).wall
+    numba = fastest(7, [sys.executable, "-c", "import numba"], folder).wall
+    print(f"one sentence {ours:.2f} s, import numba {numba:.2f} s: ratio {ours / numba:.1f}")
+
+
+def two_jobs(folder):
+    fixed = fastest(3, [*PARSE, "one.txt"], folder).wall
+    one, two = (fastest(3, [*PARSE, "dev.txt", "--jobs", jobs], folder) for jobs in (1, 2))
+    print(
+        f"all of dev: one job {one.wall:.1f} s, two {two.wall:.1f} s, ratio {one.wall / two.wall:.2f};"
+        f" without start-up {(one.wall - fixed) / (two.wall - fixed):.2f};"
+        f" same output: {one.output == two.output}"
+    )
+
+
+def longest_sentence(folder, corpus):
+    longest = max(corpus, key=lambda example: len(example.input))
+    write(folder / "longest.txt", [longest], "input")
+    measured = run([*PARSE, "longest.txt"], folder)
+    parsed = b"NOPARSE" not in measured.output
+    print(
+        f"{len(longest.input)} words: {measured.wall:.1f} s, {measured.megabytes:.0f} MB,"
+        f" parsed: {parsed}"
+    )
+
+
+def ten_times(folder, train):
+    """Each copy has words of its own, so that no subtree is shared: worse than any real corpus."""
+    with (folder / "large.mrg").open("w", encoding="utf-8") as file:
+        for copy in range(10):
+            for example in train:
+                words = (f"{word}{copy or ''}" for word in example.input.words)
+                print(example.tree.with_leaves(words), file=file)
+    small, large = (
+        run([*TRAIN, name, "-o", "m.dop"], folder) for name in ("train.mrg", "large.mrg")
+    )
+    print(
+        f"ten times the corpus: {small.cpu:.1f} s to {large.cpu:.1f} s ({large.cpu / small.cpu:.1f}x),"
+        f" {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
+        f" ({large.megabytes / small.megabytes:.1f}x)"
+    )
+
+
+def main():
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("craft", type=Path, help="a folder with train/ and dev/")
+    craft = options.parse_args().craft
+    train, dev = (dopframe.read_corpus("syntax", craft / split) for split in ("train", "dev"))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write(folder / "train.mrg", train, "brackets")
+        write(folder / "dev.txt", dev, "input")
+        write(folder / "one.txt", dev[:1], "input")
+        run([*TRAIN, "train.mrg", "-o", "craft.dop"], folder)
+        start_up(folder)
+        two_jobs(folder)
+        longest_sentence(folder, train + dev)
+        ten_times(folder, train)
+
+
+if __name__ == "__main__":
+    main()
