@@ -25,12 +25,21 @@ log = logging.getLogger("dopframe")
 
 #: Sums may be reordered, and so vectorised; infinities keep their meaning.
 FAST_MATH = {"reassoc", "contract", "nsz"}
-_FLAGS = {"nogil": True, "error_model": "numpy", "fastmath": FAST_MATH}
+_FLAGS = {"error_model": "numpy", "fastmath": FAST_MATH}
 
 
 def kernel(function: F) -> F:
     """A function that Python calls: compiled on first use, cached, and run without the GIL."""
-    compiled = numba.njit(no_cfunc_wrapper=True, _nrt=True, **_FLAGS)(function)
+    return _cached(function, nogil=True)
+
+
+def brief_kernel(function: F) -> F:
+    """A kernel that keeps the GIL, because getting it back would take longer than the work."""
+    return _cached(function, nogil=False)
+
+
+def _cached(function: F, nogil: bool) -> F:
+    compiled = numba.njit(no_cfunc_wrapper=True, _nrt=True, nogil=nogil, **_FLAGS)(function)
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = configured or _cache_folder()
     try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from dopframe.components import Components, choose_components
@@ -44,10 +44,7 @@ def train(
         examples = read_corpus(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings)
         if not examples:
             raise InputError("there are no trees to train on", _name(corpus))
-        model = _fit(kind, components, examples, skip_bad)
-        # Freed now, the trees are never walked by the collector.
-        del examples
-    return model
+        return _fit(kind, components, examples, skip_bad)
 
 
 def _name(corpus: Any) -> str | None:
@@ -55,10 +52,10 @@ def _name(corpus: Any) -> str | None:
 
 
 def _fit(
-    modality: Modality, components: Components, examples: Sequence[Example], skip_bad: bool
+    modality: Modality, components: Components, examples: list[Example], skip_bad: bool
 ) -> Model:
     representation = components.representation
-    representation.fit(examples)
+    representation.fit(tuple(examples))
     fragments = components.extraction.extract(_encoded(representation, examples, skip_bad))
     weights = components.probability_model.weigh(fragments)
     weights.check(fragments)
@@ -74,9 +71,12 @@ def _fit(
 
 
 def _encoded(
-    representation: Representation, examples: Sequence[Example], skip_bad: bool
+    representation: Representation, examples: list[Example], skip_bad: bool
 ) -> Iterator[Example]:
-    for example in track(examples, "Training", len(examples)):
+    """Empties `examples`: a tree is cheapest to free just after its use."""
+    examples.reverse()
+    for _ in track(range(len(examples)), "Training", len(examples)):
+        example = examples.pop()
         try:
             yield Example(example.id, example.input, representation.encode(example))
         except InputError as error:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dopframe.arrays import Floats, Ints, Longs
-from dopframe.jit import inline, kernel
+from dopframe.jit import brief_kernel, inline
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.forest import RULE, Forest
 from dopframe.substitution.grammar import Slices
@@ -79,7 +79,7 @@ def slot_of(layout: Layout, slot: int) -> slice:
     return slice(layout.slot_offset[slot], layout.slot_offset[slot + 1])
 
 
-@kernel
+@brief_kernel
 def lay_out(slices: Slices, forest: Forest, spare: int) -> Layout:
     """Lay out a forest's items, with room after them for `spare` more of one slot each."""
     n_items, n_edges = len(forest.items), len(forest.edges)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Singles
+from dopframe.arrays import Bools, Floats, Indices, Ints, Singles
 from dopframe.errors import NoAnalysis
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution.binarise import NONE
-from dopframe.substitution.dense import cell_number, split_number
+from dopframe.substitution.dense import cell_number, split_number, symbol_bit
 from dopframe.substitution.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
 from dopframe.substitution.lattice import Readings
 from dopframe.substitution.pcfg import Pcfg
@@ -29,9 +29,9 @@ _ITEMS, _EDGES, _UNARY, _NEXT, _PARTNER = range(5)
 _MOST_ROUNDS, _NEGLIGIBLE = 64, 1e-9
 _TINY = 1e-300
 
-#: For each cell and coarse symbol whether it may be built, and for each split of a span whether
-#: it may be used. Without any splits, the first row holds for all cells.
-Mask = tuple[Bools, Bools]
+#: For each cell and coarse symbol whether it may be built, and for each split of a span the bits
+#: of its possible left children. Without any splits, the first row holds for all cells.
+Mask = tuple[Bools, Indices]
 
 
 class Hypergraph(NamedTuple):
@@ -58,6 +58,9 @@ class _Chart(NamedTuple):
     in_right: Ints
     #: Two rows of values for the items of one cell.
     spare: Floats
+    #: For each position, the first cell that ends there, and the first left cell queued there.
+    first_ending_at: Ints
+    queue: Ints
 
 
 def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph | None:
@@ -75,22 +78,19 @@ def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph |
             scratch("cky share", np.float32, capacity + margin),
             scratch("cky cells", np.int32, n_items + 1, 5),
             scratch("cky scale", np.float64, n_items),
-            np.full(n_symbols, NONE, np.int32),
-            np.full(n_symbols, NONE, np.int32),
+            np.empty(n_symbols, np.int32),
+            np.empty(n_symbols, np.int32),
             scratch("cky spare", np.float64, 2, n_symbols),
+            *np.empty((2, len(readings.start) + 1), np.int32),
         )
-        n_cells = _fill(pcfg, readings, *mask, chart, capacity)
+        n_cells, root = _parse(pcfg, readings, goal, mask, chart, capacity)
         if n_cells != NONE:
             break
     else:
         raise NoAnalysis(f"its chart is past the limit of {_CAPACITIES[-1]:,} edges")
     n_items, n_edges = chart.cells[n_cells, :_UNARY]
-    last = chart.cells[max(n_cells - 1, 0), _ITEMS]
-    whole = (chart.items[last:n_items] == (goal, 0, len(readings.start) - 1)).all(axis=1)
-    if not whole.any():
+    if root == NONE:
         return None
-    root = int(last + whole.argmax())
-    _posteriors(chart, n_cells, root)
     return Hypergraph(
         chart.items[:n_items],
         chart.reading[:n_items],
@@ -101,8 +101,23 @@ def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph |
 
 
 @kernel
+def _parse(
+    pcfg: Pcfg, readings: Readings, goal: int, mask: Mask, chart: _Chart, capacity: int
+) -> tuple[int, int]:
+    """The number of cells as `_fill` gives it, and the goal's item or NONE."""
+    n_cells = _fill(pcfg, readings, mask[0], mask[1], chart, capacity)
+    if n_cells > 0:
+        for item in range(chart.cells[n_cells - 1, _ITEMS], chart.cells[n_cells, _ITEMS]):
+            width = chart.items[item, END] - chart.items[item, START]
+            if chart.items[item, SYMBOL] == goal and width == len(readings.start) - 1:
+                _posteriors(chart, n_cells, item)
+                return n_cells, item
+    return n_cells, NONE
+
+
+@step
 def _fill(
-    pcfg: Pcfg, readings: Readings, allowed: Bools, splits: Bools, chart: _Chart, capacity: int
+    pcfg: Pcfg, readings: Readings, allowed: Bools, splits: Indices, chart: _Chart, capacity: int
 ) -> int:
     """Returns the number of cells, or NONE if the chart outgrew its capacity.
 
@@ -112,8 +127,11 @@ def _fill(
     """
     length = len(readings.start) - 1
     cells, scale = chart.cells, chart.scale
-    first_ending_at = np.zeros(length + 2, np.int32)
-    queue = np.full(length, NONE, np.int32)
+    first_ending_at, queue = chart.first_ending_at, chart.queue
+    first_ending_at.fill(0)
+    queue.fill(NONE)
+    chart.in_cell.fill(NONE)
+    chart.in_right.fill(NONE)
     cells[0, _ITEMS] = cells[0, _EDGES] = 0
     n_cells = 0
     for end in range(1, length + 1):
@@ -130,7 +148,7 @@ def _fill(
                 while queue[start] != NONE:
                     left = queue[start]
                     factor = np.exp(scale[left] + scale[cells[left, _PARTNER]] - base)
-                    _combine(pcfg, allowed[row], length, chart, n_cells, left, factor)
+                    _combine(pcfg, allowed[row], splits, length, chart, n_cells, left, factor)
                     queue[start] = cells[left, _NEXT]
                     if cells[n_cells + 1, _EDGES] > capacity:
                         return NONE
@@ -194,16 +212,27 @@ def _add_words(readings: Readings, position: int, chart: _Chart, cell: int) -> N
 
 @step
 def _combine(
-    pcfg: Pcfg, allowed: Bools, length: int, chart: _Chart, cell: int, left_cell: int, factor: float
+    pcfg: Pcfg,
+    allowed: Bools,
+    splits: Indices,
+    length: int,
+    chart: _Chart,
+    cell: int,
+    left_cell: int,
+    factor: float,
 ) -> None:
     """Apply the binary rules to one left cell and its partner."""
     cells, items, inside, in_right = chart.cells, chart.items, chart.inside, chart.in_right
     right_cell = cells[left_cell, _PARTNER]
     start, end = items[cells[left_cell, _ITEMS], START], items[cells[right_cell, _ITEMS], END]
+    split = items[cells[right_cell, _ITEMS], START]
+    likely = splits[split_number(start, split, end)] if len(splits) else -1
     for right in range(cells[right_cell, _ITEMS], cells[right_cell + 1, _ITEMS]):
         in_right[items[right, SYMBOL]] = right
     for left in range(cells[left_cell, _ITEMS], cells[left_cell + 1, _ITEMS]):
         symbol = items[left, SYMBOL]
+        if not likely & symbol_bit(pcfg.projection[symbol]):
+            continue
         for bundle in range(pcfg.left_start[symbol], pcfg.left_start[symbol + 1]):
             if not allowed[pcfg.bundle_parent[bundle]]:
                 continue
@@ -282,11 +311,11 @@ def _close(chart: _Chart, cell: int) -> float:
     return float(np.log(largest))
 
 
-@kernel
+@step
 def _posteriors(chart: _Chart, n_cells: int, root: int) -> None:
     """Going down, each item hands its posterior to its edges by their shares."""
     cells, edges, posterior = chart.cells, chart.edges, chart.inside
-    posterior[: cells[n_cells, _ITEMS]] = 0.0
+    posterior[: cells[n_cells, _ITEMS]].fill(0.0)
     posterior[root] = 1.0
     for cell in range(n_cells - 1, -1, -1):
         _follow_chains(chart, cell, PARENT, LEFT)

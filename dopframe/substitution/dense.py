@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Singles
+from dopframe.arrays import Bools, Floats, Indices, Singles
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution import blocks
 from dopframe.substitution.blocks import NEGLIGIBLE, Block, clear
@@ -43,26 +43,25 @@ class _Chart(NamedTuple):
     factor: Singles
     threshold: float
     allowed: Bools
-    splits: Bools
+    splits: Indices
 
 
 def likely_parts(
     grammar: CoarseGrammar, readings: Readings, threshold: float
-) -> tuple[Bools, Bools] | None:
+) -> tuple[Bools, Indices] | None:
     """Whether the posterior reaches the threshold: for each cell and coarse symbol, and for each
-    split of a span. None if the pass finds no parse."""
+    split of a span and `symbol_bit` of its left child. None if the pass finds no parse."""
     length = len(readings.start) - 1
     n_rows = grammar.n_symbols + (length - 1) * grammar.n_wide
     scores = scratch("dense scores", np.float32, 2, n_rows, length + LANES)
-    scores.fill(0)
     chart = _Chart(
         scores[0],
         scores[1],
-        np.full((length + 1, length + LANES), -np.inf),
+        np.empty((length + 1, length + LANES)),
         np.empty((length, LANES), np.float32),
         max(threshold, _TINY),
-        np.zeros((length * (length + 1) // 2, grammar.n_symbols), np.bool_),
-        np.zeros((length + 1) * length * (length - 1) // 6 + 1, np.bool_),
+        np.empty((length * (length + 1) // 2, grammar.n_symbols), np.bool_),
+        np.empty((length + 1) * length * (length - 1) // 6 + 1, np.uint32),
     )
     found = _inside_outside(grammar, readings, chart, blocks.new_block(grammar))
     return (chart.allowed, chart.splits) if found else None
@@ -79,6 +78,12 @@ def split_number(start: int, split: int, end: int) -> int:
 
 
 @inline
+def symbol_bit(symbol: int) -> int:
+    """Symbols that share a bit only let each other through."""
+    return 1 << (symbol & 31)
+
+
+@inline
 def _rows(grammar: CoarseGrammar, width: int) -> tuple[int, int]:
     """The first row of a width, and how many symbols it has."""
     if width == 1:
@@ -91,6 +96,7 @@ def _inside_outside(
     grammar: CoarseGrammar, readings: Readings, chart: _Chart, block: Block
 ) -> bool:
     length = len(readings.start) - 1
+    _reset(chart)
     for width in range(1, length + 1):
         for start in range(0, length - width + 1, LANES):
             clear(block.symbols, 0, grammar.n_symbols)
@@ -117,6 +123,15 @@ def _inside_outside(
                     blocks.undo_split(grammar, block, split, width)
                     _pass_down(grammar, chart, block, width, start, split)
     return True
+
+
+@step
+def _reset(chart: _Chart) -> None:
+    chart.inside.fill(0)
+    chart.outside.fill(0)
+    chart.scale.fill(-np.inf)
+    chart.allowed.fill(False)
+    chart.splits.fill(0)
 
 
 @step
@@ -218,19 +233,19 @@ def _open_block(
 def _pass_down(
     grammar: CoarseGrammar, chart: _Chart, block: Block, width: int, start: int, split: int
 ) -> None:
-    """Add the sides' outside scores to the chart, and mark the split where it is likely."""
+    """Add the sides' outside scores to the chart, and mark the likely left children."""
     outside, outer, middle = chart.outside, block.outer_sides, start + split
-    posterior, factor = repeat(0), zero_below(get(chart.factor, split), NEGLIGIBLE)
+    factor = zero_below(get(chart.factor, split), NEGLIGIBLE)
     row, n_symbols = _rows(grammar, split)
     for symbol in range(n_symbols if split == 1 else grammar.n_wide_left):
         score = zero_below(get(outer, symbol), NEGLIGIBLE * NEGLIGIBLE)
-        posterior = posterior + score * get(block.sides, symbol)
         store(outside, row + symbol, start, load(outside, row + symbol, start) + factor * score)
+        lanes = lanes_reaching(score * get(block.sides, symbol), chart.threshold)
+        for lane in range(LANES if lanes else 0):
+            if lanes >> lane & 1:
+                number = split_number(start + lane, middle + lane, start + lane + width)
+                chart.splits[number] |= symbol_bit(symbol)
     row, n_symbols = _rows(grammar, width - split)
     for symbol in range(n_symbols):
         score = get(outer, grammar.n_symbols + symbol)
         store(outside, row + symbol, middle, load(outside, row + symbol, middle) + score)
-    lanes = lanes_reaching(posterior, chart.threshold)
-    for lane in range(LANES if lanes else 0):
-        if lanes >> lane & 1:
-            chart.splits[split_number(start + lane, middle + lane, start + lane + width)] = True

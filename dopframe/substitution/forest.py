@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dopframe.arrays import Bools, Floats, Ints
-from dopframe.jit import inline, kernel
+from dopframe.jit import brief_kernel, inline
 from dopframe.substitution.binarise import NONE
 
 #: The columns of `Forest.items`, and of `Forest.edges`.
@@ -55,7 +55,7 @@ def restrict(forest: Forest, kept: Bools, first_word: int) -> Forest:
     return smaller
 
 
-@kernel
+@brief_kernel
 def _group_by_parent(edges: Ints, n_items: int) -> tuple[Ints, Ints]:
     """A counting sort: the edges in order of their parents, and where each parent's edges start."""
     start = np.zeros(n_items + 2, np.int32)
@@ -78,7 +78,7 @@ def _child_states(edges: Ints, edge: int, steps: int, cyclic: Bools, run: int) -
     return left, NONE if edges[edge, RIGHT] == NONE else edges[edge, RIGHT] * (run + 1)
 
 
-@kernel
+@brief_kernel
 def _collect(
     items: Ints, reading: Floats, edges: Ints, goal: int, first_word: int, cyclic: Bools, run: int
 ) -> tuple[Forest, bool]:
@@ -137,7 +137,7 @@ def _collect(
     return forest, met_dead_end
 
 
-@kernel
+@brief_kernel
 def lexical_items(forest: Forest) -> Bools:
     """The items with only words below them, whose edges differ only in their readings."""
     edges, edge_start = forest.edges, forest.edge_start

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dopframe.arrays import Ints, Singles
 from dopframe.errors import NoAnalysis
+from dopframe.jit import brief_kernel
 from dopframe.representation import Representation
 from dopframe.substitution import cky
 from dopframe.substitution.chart import lay_out, n_values
@@ -21,7 +23,7 @@ from dopframe.substitution.pcfg import index_pcfg
 MOST_VALUES = 50_000_000
 _MOST_EDGES = 2**26
 # The dense pass takes cubic time whatever the grammar, so longer inputs go without it.
-_LONGEST_DENSE = 600
+_LONGEST_DENSE = 500
 _COARSE_RELAXATIONS = (1.0, 1e-2, 1e-6)
 _MOST_ATTEMPTS = 16
 
@@ -37,7 +39,7 @@ class Pruner:
         self._pcfg = index_pcfg(grammar, self._coarse.projection if self._coarse else None)
         self._no_mask = (
             np.ones((1, self._coarse.n_symbols if self._coarse else 1), np.bool_),
-            np.zeros(0, np.bool_),
+            np.zeros(0, np.uint32),
         )
 
     def forest(self, readings: Readings, prune: bool) -> tuple[Forest, bool]:
@@ -72,8 +74,7 @@ class Pruner:
         for attempt in range(1, _MOST_ATTEMPTS + 1):
             forest = self._keeping(graph, threshold, cycles.longest_run)
             if forest is not None and self._fits(forest):
-                dropped = np.any((graph.posterior < threshold) & (graph.posterior > 0))
-                return forest, bool(dropped or cycles.longest_run)
+                return forest, bool(cycles.longest_run) or _drops_any(graph.posterior, threshold)
             if forest is None:
                 too_high = threshold
             else:
@@ -88,9 +89,7 @@ class Pruner:
 
     def _keeping(self, graph: cky.Hypergraph, threshold: float, run: int) -> Forest | None:
         grammar = self._grammar
-        edges = (
-            graph.edges.compress(graph.posterior >= threshold, axis=0) if threshold else graph.edges
-        )
+        edges = _reaching(graph.edges, graph.posterior, threshold) if threshold else graph.edges
         if len(edges) * (run + 1) > _MOST_EDGES:
             raise NoAnalysis(f"its forest is past the limit of {_MOST_EDGES:,} edges")
         return build_forest(
@@ -105,3 +104,25 @@ class Pruner:
 
     def _fits(self, forest: Forest) -> bool:
         return n_values(lay_out(self._grammar.slices, forest, 0), forest) <= MOST_VALUES
+
+
+@brief_kernel
+def _reaching(edges: Ints, posterior: Singles, threshold: float) -> Ints:
+    count = 0
+    for mass in posterior:
+        count += mass >= threshold
+    kept = np.empty((count, edges.shape[1]), np.int32)
+    for edge in range(len(edges) - 1, -1, -1):
+        if posterior[edge] >= threshold:
+            count -= 1
+            for column in range(edges.shape[1]):
+                kept[count, column] = edges[edge, column]
+    return kept
+
+
+@brief_kernel
+def _drops_any(posterior: Singles, threshold: float) -> bool:
+    for mass in posterior:  # noqa: SIM110
+        if 0 < mass < threshold:
+            return True
+    return False

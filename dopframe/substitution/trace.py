@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from dopframe.arrays import Floats, Ints
-from dopframe.jit import kernel, step
+from dopframe.jit import brief_kernel, step
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers, nodes_of
 from dopframe.substitution.forest import LEFT, RIGHT, RULE, SYMBOL, Forest
@@ -19,7 +19,7 @@ from dopframe.substitution.sweep import child_terms
 _UNUSED = -2
 
 
-@kernel
+@brief_kernel
 def best_derivation(
     slices: Slices, semiring: Semiring, forest: Forest, layout: Layout, chart: Chart
 ) -> tuple[Ints, Ints]:
@@ -94,7 +94,7 @@ def _best_step(
     return if_cut, NONE, below
 
 
-@kernel
+@brief_kernel
 def most_gainful(forest: Forest, item_gain: Floats, edge_gain: Floats) -> Ints:
     """The tree with the largest total gain. A label that a unary chain repeats is one constituent,
     so an edge that would repeat it gains nothing."""
@@ -115,7 +115,7 @@ def most_gainful(forest: Forest, item_gain: Floats, edge_gain: Floats) -> Ints:
     return choice
 
 
-@kernel
+@brief_kernel
 def chosen_items(forest: Forest, choice: Ints) -> Ints:
     """A row of item, symbol and arity for each node of a tree, parents first and left to right."""
     rows, pending = np.empty((len(choice), 3), np.int32), np.empty(len(choice), np.int32)

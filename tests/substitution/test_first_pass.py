@@ -28,7 +28,7 @@ ORDER = "TUABS"
 
 
 def posteriors(trees, words):
-    """Of each (label, start, end), and of each (start, split, end)."""
+    """Of each (label, start, end), and of each (left label, start, split, end)."""
     counts = Counter(
         (node.label, *(getattr(child, "label", child) for child in node.children))
         for tree in trees
@@ -48,7 +48,7 @@ def posteriors(trees, words):
     items, splits = defaultdict(float, {("S", 0, len(words)): 1.0}), defaultdict(float)
     for item, split, parts, score in reversed(edges):
         mass = items[item] * score / inside[item]
-        splits[item[1], split, item[2]] += mass
+        splits[parts[0][0], item[1], split, item[2]] += mass
         for part in parts:
             items[part] += mass
     return items, splits
@@ -76,8 +76,9 @@ def test_the_mask_holds_what_reaches_the_threshold(parts, threshold):
         return marked == (posterior >= threshold) or posterior == pytest.approx(threshold, 1e-2)
 
     spans = sorted(combinations(range(len(words) + 1), 2), key=lambda span: span[::-1])
+    triples = sorted(combinations(range(len(words) + 1), 3), key=lambda triple: triple[::-1])
     for label, symbol in zip(grammar.fragments.labels, coarse.projection, strict=False):
         for cell, span in enumerate(spans):
             assert agrees(allowed[cell, symbol], expected_items[label[0], *span])
-    triples = sorted(combinations(range(len(words) + 1), 3), key=lambda triple: triple[::-1])
-    assert all(agrees(splits[n], expected_splits[triple]) for n, triple in enumerate(triples))
+        for bits, triple in zip(splits, triples, strict=False):
+            assert agrees(bool(bits >> symbol & 1), expected_splits[label[0], *triple])
