@@ -28,7 +28,7 @@ class Refined(Plain):
     estimator = estimator.NAME
     objective = "max-constituents"
     pruning = 2.5e-3
-    coarse_pruning = 2e-5
+    coarse_pruning = 3e-5
     constituent_cost = 0.45
 
     def fit(self, examples: Sequence[Example]) -> None:
