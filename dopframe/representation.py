@@ -29,8 +29,10 @@ class Representation:
     # The rest of these settings tune label substitution.
     #: Keep the hyperedges whose posterior under the depth-1 model reaches this.
     pruning = 1e-5
-    #: The same for the spans of a first pass over `coarse_label`s; None leaves that pass out.
+    #: The same for a first pass over `coarse_label`s; None leaves that pass out.
     coarse_pruning: float | None = 1e-6
+    #: The same for each reading of a lattice. DOP+ ignores their weights, so it gains from this.
+    reading_pruning = 0.0
     #: What max-constituents charges for a constituent: it pays off above this posterior.
     constituent_cost = 0.0
 

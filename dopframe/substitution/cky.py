@@ -41,6 +41,7 @@ class Hypergraph(NamedTuple):
     reading: Floats
     edges: Ints
     posterior: Singles
+    item_posterior: Floats
     goal: int
 
 
@@ -96,6 +97,7 @@ def parse(pcfg: Pcfg, readings: Readings, goal: int, mask: Mask) -> Hypergraph |
         chart.reading[:n_items],
         chart.edges[:n_edges],
         chart.share[:n_edges],
+        chart.inside[:n_items],
         root,
     )
 

@@ -11,10 +11,11 @@ from dopframe.errors import NoAnalysis
 from dopframe.jit import brief_kernel
 from dopframe.representation import Representation
 from dopframe.substitution import cky
+from dopframe.substitution.binarise import NONE
 from dopframe.substitution.chart import lay_out, n_values
 from dopframe.substitution.coarse import coarse_grammar
 from dopframe.substitution.dense import likely_parts
-from dopframe.substitution.forest import Forest, build_forest
+from dopframe.substitution.forest import LEFT, RIGHT, SYMBOL, Forest, build_forest
 from dopframe.substitution.grammar import Grammar
 from dopframe.substitution.lattice import Readings
 from dopframe.substitution.pcfg import index_pcfg
@@ -33,6 +34,7 @@ class Pruner:
         self._grammar = grammar
         self._threshold = representation.pruning
         self._coarse_threshold = representation.coarse_pruning or 0.0
+        self._reading_threshold = representation.reading_pruning
         self._coarse = None
         if self._coarse_threshold:
             self._coarse = coarse_grammar(grammar, representation.coarse_label)
@@ -50,6 +52,9 @@ class Pruner:
         else:
             raise NoAnalysis("no combination of fragments yields this input")
         if prune:
+            if self._reading_threshold > self._threshold:
+                first_word = self._grammar.first_word
+                _demote_readings(graph, first_word, self._reading_threshold, self._threshold)
             forest, pruned = self._pruned_forest(graph)
             return forest, pruned or mask is not self._no_mask
         whole = self._keeping(graph, 0.0, self._grammar.cycles.sufficient_run)
@@ -104,6 +109,19 @@ class Pruner:
 
     def _fits(self, forest: Forest) -> bool:
         return n_values(lay_out(self._grammar.slices, forest, 0), forest) <= MOST_VALUES
+
+
+@brief_kernel
+def _demote_readings(
+    graph: cky.Hypergraph, first_word: int, reading_threshold: float, threshold: float
+) -> None:
+    """Put the edges over unlikely readings below the threshold; they return if that is lowered."""
+    for edge in range(len(graph.edges)):
+        for side in (LEFT, RIGHT):
+            child = graph.edges[edge, side]
+            is_word = child != NONE and graph.items[child, SYMBOL] >= first_word
+            if is_word and graph.item_posterior[child] < reading_threshold:
+                graph.posterior[edge] *= threshold / reading_threshold
 
 
 @brief_kernel

@@ -120,8 +120,8 @@ def unbinarise(tree: Tree, words: Sequence[str], tags: Sequence[str] | None = No
             built.append(words[position])
             position += 1
         else:
-            names, first = part
-            for name in names[::-1]:
+            closed, first = part
+            for name in closed[::-1]:
                 built[first:] = [Tree(name, built[first:])]
     (restored,) = built
     assert isinstance(restored, Tree)

@@ -27,7 +27,8 @@ class Refined(Plain):
 
     estimator = estimator.NAME
     objective = "max-constituents"
-    pruning = 2.5e-3
+    pruning = 1.5e-3
+    reading_pruning = 0.04
     coarse_pruning = 3e-5
     constituent_cost = 0.45
 

@@ -33,9 +33,9 @@ def main():
             milliseconds = 1000 * (time.process_time() - started) / len(gold)
             scores = dopframe.evaluate("syntax", gold, analyses)
             print(
-                f"depth {depth or 'all'}, {objective}: F1 {scores.f1:.2f}, exact {scores.exact:.1f},"
-                f" tags {scores.details['tagging_accuracy']:.1f}, {milliseconds:.1f} ms,"
-                f" {sum(not one.parsed for one in analyses)} unparsed,"
+                f"depth {depth or 'all'}, {objective}: F1 {scores.f1:.2f},"
+                f" exact {scores.exact:.1f}, tags {scores.details['tagging_accuracy']:.1f},"
+                f" {milliseconds:.1f} ms, {sum(not one.parsed for one in analyses)} unparsed,"
                 f" {sum(one.cut_off for one in analyses)} cut off, of {len(gold)}"
             )
 

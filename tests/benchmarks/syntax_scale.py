@@ -29,7 +29,8 @@ def two_jobs(folder):
     fixed = fastest(3, [*PARSE, "one.txt"], folder).wall
     one, two = (fastest(3, [*PARSE, "dev.txt", "--jobs", jobs], folder) for jobs in (1, 2))
     print(
-        f"all of dev: one job {one.wall:.1f} s, two {two.wall:.1f} s, ratio {one.wall / two.wall:.2f};"
+        f"all of dev: one job {one.wall:.1f} s, two {two.wall:.1f} s,"
+        f" ratio {one.wall / two.wall:.2f};"
         f" without start-up {(one.wall - fixed) / (two.wall - fixed):.2f};"
         f" same output: {one.output == two.output}"
     )
@@ -57,7 +58,8 @@ def ten_times(folder, train):
         run([*TRAIN, name, "-o", "m.dop"], folder) for name in ("train.mrg", "large.mrg")
     )
     print(
-        f"ten times the corpus: {small.cpu:.1f} s to {large.cpu:.1f} s ({large.cpu / small.cpu:.1f}x),"
+        f"ten times the corpus: {small.cpu:.1f} s to {large.cpu:.1f} s"
+        f" ({large.cpu / small.cpu:.1f}x),"
         f" {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
         f" ({large.megabytes / small.megabytes:.1f}x)"
     )

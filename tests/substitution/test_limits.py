@@ -106,3 +106,24 @@ def test_the_chart_grows_up_to_its_limit(ambiguous, monkeypatch):
 def test_a_search_that_cannot_prove_its_winner_says_so(ambiguous):
     assert not ambiguous.parse("a " * 5, "mpp").cut_off
     assert ambiguous.parse("a " * 25, "mpp").cut_off
+
+
+@pytest.mark.parametrize(
+    ("least", "expected"), [(0.0, "(S (B y) (C z))"), (0.2, "(S (A x) (C z))")]
+)
+def test_an_unlikely_reading_wins_by_a_shorter_derivation_unless_pruned(plug, least, expected):
+    class Ambiguous(dopframe.Representation):
+        reading_pruning = least
+
+        def query(self, input):
+            return [{"x": 1.0, "y": 0.01}, "z"]
+
+    class Plugin:
+        @dopframe.hookimpl
+        def dop_representation(self, modality, options):
+            return Ambiguous()
+
+    plug(Plugin(), "ambiguous")
+    model = dopframe.train("syntax", ["(S (A x) (C w))", "(S (B y) (C z))"])
+    analysis = model.parse("? z", "dop+")
+    assert str(analysis.tree) == expected and analysis.pruned == bool(least)
