@@ -1,3 +1,3 @@
-from dopframe.cli import main
+from dopframe.cli import run
 
-main(prog_name="dopframe")
+run()

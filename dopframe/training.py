@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from dopframe.components import Components, choose_components
 from dopframe.errors import InputError, UsageError
 from dopframe.example import Example
+from dopframe.fragments import AllFragments, Fragments
 from dopframe.modality import Modality
 from dopframe.model import Model
 from dopframe.options import Options
@@ -47,6 +49,28 @@ def train(
         return _fit(kind, components, examples, skip_bad)
 
 
+def train_each(
+    modality: Modality, examples: list[Example], variants: Iterable[Options], skip_bad: bool
+) -> Iterator[Model]:
+    """One model for each of the options. Those that differ only in depth share their encoding."""
+    encoded: dict[object, tuple[Representation, Fragments]] = {}
+    for options in variants:
+        components = choose_components(modality.name, options)
+        blank = components.representation
+        # A hook may have made its representation depend on the depth.
+        key = type(blank), repr(vars(blank)), replace(components.options, max_depth=None)
+        if type(extraction := components.extraction) is AllFragments and key in encoded:
+            fitted, fragments = encoded[key]
+            fragments = replace(fragments, max_depth=extraction.max_depth)
+            yield _weigh(modality, replace(components, representation=fitted), fragments)
+            continue
+        with collector_paused():
+            model = _fit(modality, components, examples.copy(), skip_bad)
+        if type(extraction) is AllFragments:
+            encoded[key] = components.representation, model.fragments
+        yield model
+
+
 def _name(corpus: Any) -> str | None:
     return ", ".join(map(str, corpus)) if isinstance(corpus, list | tuple) else str(corpus)
 
@@ -57,13 +81,17 @@ def _fit(
     representation = components.representation
     representation.fit(tuple(examples))
     fragments = components.extraction.extract(_encoded(representation, examples, skip_bad))
+    return _weigh(modality, components, fragments)
+
+
+def _weigh(modality: Modality, components: Components, fragments: Fragments) -> Model:
     weights = components.probability_model.weigh(fragments)
     weights.check(fragments)
     return Model(
         modality,
         components.options,
         components.suppliers,
-        representation,
+        components.representation,
         fragments,
         weights,
         components.combination,

@@ -93,16 +93,17 @@ def test_output_does_not_depend_on_jobs_and_eval_reads_json(cli, tmp_path):
 
 def test_compare_equals_train_parse_and_eval(cli, tmp_path):
     corpora = ("--train", "travel:train", "--test", "travel:test")
-    options = ("--depths", "2,all", "--objectives", "mpp")
+    options = ("--depths", "all,2", "--objectives", "mpp")
     cells = cli("compare", "syntax", *corpora, *options, "--format", "json").records
     grid = [(cell["max_depth"], cell["objective"], cell["n_test"]) for cell in cells]
-    assert grid == [(2, "dop+", 80), (2, "mpp", 80), (None, "dop+", 80), (None, "mpp", 80)]
+    assert grid == [(None, "dop+", 80), (None, "mpp", 80), (2, "dop+", 80), (2, "mpp", 80)]
     cli("train", "syntax", "travel:train", "--max-depth", 2, "-o", tmp_path / "m.dop")
     trees = cli("parse", tmp_path / "m.dop", "travel:test", "--objective", "mpp").out
     (scores,) = cli("eval", "syntax", "travel:test", "-", "--format", "json", stdin=trees).records
-    assert cells[1]["f1"] == scores["f1"]
+    assert cells[1]["f1"] != cells[3]["f1"] == scores["f1"]
     table = " ".join(cli("compare", "syntax", *corpora, *options).out.split())
-    assert f"2 | {cells[0]['f1']:.1f} {cells[1]['f1']:.1f}" in table
+    for score in ("f1", "exact"):
+        assert f"2 | {cells[2][score]:.1f} {cells[3][score]:.1f}" in table
     assert "all 80 of travel:test" in table and "model-labelled" in table
 
 

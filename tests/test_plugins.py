@@ -167,6 +167,28 @@ def test_a_stranger_outranks_the_modality_s_own_plugin(plug):
     assert str(dopframe.train("syntax", ["(S (N a))"]).parse("a").tree) == "(S (N A))"
 
 
+@pytest.mark.parametrize(
+    ("modality", "corpus"), [("melody", "essen:dev"), ("physics", "physics:train")]
+)
+def test_a_stranger_replaces_a_component_of_any_modality(plug, modality, corpus):
+    examples = dopframe.read_corpus(modality, corpus)[:3]
+    before = dopframe.train(modality, examples).score(examples[0])
+    plug(RulesOnly(), "rules")
+    assert dopframe.train(modality, examples).score(examples[0]).shortest > before.shortest == 1
+
+
+def test_compare_encodes_again_where_the_representation_depends_on_depth(plug):
+    class ByDepth:
+        @hookimpl
+        def dop_representation(self, options):
+            return AnyNumber() if options.max_depth else dopframe.Representation()
+
+    plug(ByDepth(), "by depth")
+    test = ["(E (E (N 7)) * (E (N 8)))"]
+    cells = dopframe.compare("arithmetic", test=test, depths=[None, 2], objectives=["dop+"])
+    assert [cell.n_unparsed for cell in cells] == [1, 0]
+
+
 def test_a_plugin_adds_an_objective(plug):
     def runner_up(space, count):
         trees = sorted(space.likeliest_trees(2).trees, key=lambda tree: tree.log_probability)

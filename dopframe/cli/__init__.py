@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import logging
 import sys
 from typing import Any
@@ -45,3 +47,10 @@ def main() -> None:
 
 for _module in (compare, train, parse, score, evaluate, convert, corpora, plugins):
     main.add_command(_module.command)
+
+
+def run() -> None:
+    """`main` as a process of its own, where the collector need not look so often, nor at exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    main(prog_name="dopframe")

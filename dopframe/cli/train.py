@@ -8,6 +8,7 @@ import click
 
 import dopframe
 from dopframe.cli import shared
+from dopframe.reading import collector_paused
 
 log = logging.getLogger("dopframe")
 
@@ -33,6 +34,9 @@ def command(
     """
     if not Path(output).parent.is_dir():
         raise dopframe.UsageError(f"{output}: cannot be written: its folder does not exist")
-    model = dopframe.train(modality, corpus or None, **options, **settings)
-    model.save(output)
-    log.info("wrote %s, trained on %d trees", output, len(model.fragments.roots))
+    with collector_paused():
+        model = dopframe.train(modality, corpus or None, **options, **settings)
+        model.save(output)
+        log.info("wrote %s, trained on %d trees", output, len(model.fragments.roots))
+        # Freed now, it is never walked by the collector.
+        del model

@@ -19,7 +19,7 @@ from dopframe.options import Options
 from dopframe.progress import track
 from dopframe.reading import named_corpus, read_corpus
 from dopframe.registry import find_modality, registry
-from dopframe.training import train as train_model
+from dopframe.training import train_each
 
 DEPTHS = (1, 2, 3, None)
 OBJECTIVES = ("dop+", "mpp")
@@ -81,13 +81,15 @@ def compare(
     """
     kinds = _modalities([modalities] if isinstance(modalities, str) else modalities, train, test)
     objectives = list(dict.fromkeys(objectives if "dop+" in objectives else ["dop+", *objectives]))
-    depths = list(dict.fromkeys(depths))
+    variants = [
+        Options(representation=representation, estimator=estimator, max_depth=depth)
+        for depth in dict.fromkeys(depths)
+    ]
     # A misspelt name should fail now, and not minutes into the run.
     for objective in objectives:
         registry().find("objective", objective)
     for kind in kinds:
-        for depth in depths:
-            options = Options(representation=representation, estimator=estimator, max_depth=depth)
+        for options in variants:
             choose_components(kind.name, options)
 
     def cells(kind: Modality) -> Iterator[Cell]:
@@ -99,20 +101,13 @@ def compare(
             if not examples:
                 raise InputError("there are no trees", _name(corpus))
         gold = available if full or test is not None else _sample(available, kind.sample_size, seed)
-        for depth in track(depths, f"{kind.name}, by depth", len(depths)):
-            model = train_model(
-                kind.name,
-                training,
-                representation=representation,
-                estimator=estimator,
-                max_depth=depth,
-                skip_bad=skip_bad,
-            )
+        models = train_each(kind, training, variants, skip_bad)
+        for model in track(models, f"{kind.name}, by depth", len(variants)):
             for objective in objectives:
                 scores, caveats = _measure(model, gold, objective, prune, jobs)
                 yield Cell(
                     modality=kind.name,
-                    max_depth=depth,
+                    max_depth=model.options.max_depth,
                     objective=objective,
                     scores=scores,
                     measure=kind.measure,

@@ -12,6 +12,7 @@ import shutil
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from commands import DOPFRAME, run
 
@@ -63,6 +64,18 @@ def measure(folder, train_command, parse_command, n_test):
     }
 
 
+def our_medians(folder, n_test):
+    """Of five runs, because one is short enough for the machine's noise to sway it."""
+    run([*DOPFRAME, "parse", "syntax", "one.txt"], folder)  # Compiles the kernels.
+    training = [*DOPFRAME, "train", "syntax", "train.mrg", "-o", "craft.dop"]
+    runs = [measure(folder, training, [*DOPFRAME, "parse", "craft.dop"], n_test) for _ in range(5)]
+    return {key: median(figures[key] for figures in runs) for key in runs[0]}
+
+
+def show(name, figures):
+    print(f"{name}: " + ", ".join(f"{key} {value:.2f}" for key, value in figures.items()))
+
+
 def disco_dop(folder, n_train, n_test):
     (folder / "scoring.prm").write_text("LABELED 1\nDELETE_LABEL TOP\n")
     (folder / "disco.prm").write_text(DISCO_DOP_PARAMETERS.format(n_train=n_train))
@@ -104,16 +117,14 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         train, gold = write_data(arguments.craft, folder, arguments.train, arguments.test)
-        run([*DOPFRAME, "parse", "syntax", "one.txt"], folder)  # Compiles the kernels.
-        training = [*DOPFRAME, "train", "syntax", "train.mrg", "-o", "craft.dop"]
-        ours = measure(folder, training, [*DOPFRAME, "parse", "craft.dop"], len(gold))
-        print("dopframe: " + ", ".join(f"{key} {value:.2f}" for key, value in ours.items()))
-        if not shutil.which("discodop"):
+        theirs = disco_dop(folder, len(train), len(gold)) if shutil.which("discodop") else None
+        ours = our_medians(folder, len(gold))
+        show("dopframe", ours)
+        if theirs:
+            show("disco-dop", theirs)
+            show("ratios", {key: theirs[key] / ours[key] for key in ours if key != "F1"})
+        else:
             beside_nltk(folder, train, gold)
-            return
-        theirs = disco_dop(folder, len(train), len(gold))
-        print("disco-dop: " + ", ".join(f"{key} {value:.2f}" for key, value in theirs.items()))
-        print("ratios: " + ", ".join(f"{key} {theirs[key] / ours[key]:.1f}" for key in [*ours][1:]))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def _pages(song: Song, header: str) -> list[str]:
     try:
         import verovio
     except ImportError:
-        raise UsageError("svg and html need Verovio: pip install 'dopframe[scores]'") from None
+        raise UsageError("svg and html need Verovio: pip install verovio") from None
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
     toolkit.setOptions({**_OPTIONS, "header": header, "xmlIdChecksum": True})

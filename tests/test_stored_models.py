@@ -1,0 +1,28 @@
+"""Model files as each format version wrote them. They must keep opening, so never write them anew.
+
+Beside each lies what it gave at the time: an input, its tree, and that tree's score.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import dopframe
+from dopframe.modelfile import VERSION
+
+STORED = Path(__file__).parent / "stored"
+
+
+def test_the_current_version_has_its_files():
+    names = {path.name.partition("-")[0] for path in STORED.glob(f"*-{VERSION}.dop")}
+    assert names == {"syntax", "melody", "physics"}
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.dop")), ids=lambda path: path.stem)
+def test_a_stored_model_gives_what_it_gave(path):
+    expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
+    model = dopframe.load(path)
+    analysis = model.parse(expected["input"], "mpp")
+    assert analysis.parsed and str(analysis.tree) == expected["tree"]
+    assert model.score(analysis) == pytest.approx(expected["score"])
