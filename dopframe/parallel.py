@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from dopframe.errors import UsageError
@@ -13,7 +13,9 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # Enough that one long input does not leave the other threads idle.
-_AHEAD_PER_JOB = 32
+_AHEAD_PER_JOB = 256
+# The consumer is woken once for so many results, since each time it takes the GIL from a worker.
+_BATCH = 16
 
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterator[R]:
@@ -30,8 +32,14 @@ def _threaded_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> 
         for item in items:
             pending.append(pool.submit(function, item))
             if len(pending) >= jobs * _AHEAD_PER_JOB:
-                yield pending.popleft().result()
+                yield from _next_batch(pending)
         while pending:
-            yield pending.popleft().result()
+            yield from _next_batch(pending)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _next_batch(pending: deque[Future[R]]) -> Iterator[R]:
+    batch = [pending.popleft() for _ in range(min(_BATCH, len(pending)))]
+    wait(batch)
+    return (future.result() for future in batch)

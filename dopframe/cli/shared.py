@@ -84,8 +84,9 @@ def emit(pieces: Iterable[str | bytes], output: str | None = None) -> None:
     """Write results as they come, in UTF-8 whatever the locale."""
     encoded = (p.encode(errors="backslashreplace") if isinstance(p, str) else p for p in pieces)
     if output is None or output == "-":
+        is_terminal = sys.stdout.isatty()
         for piece in encoded:
-            with paused(sys.stdout.isatty()):
+            with paused(is_terminal):
                 sys.stdout.buffer.write(piece)
                 sys.stdout.buffer.flush()
         return

@@ -6,7 +6,9 @@ python tests/benchmarks/syntax_scale.py ../shared/data/craft
 import argparse
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 
 from commands import DOPFRAME, fastest, run
 
@@ -26,13 +28,21 @@ def start_up(folder):
 
 
 def two_jobs(folder):
+    """Two separate processes show how much the machine's second core can give at all."""
+    command = [*PARSE, "dev.txt", "--jobs"]
     fixed = fastest(3, [*PARSE, "one.txt"], folder).wall
-    one, two = (fastest(3, [*PARSE, "dev.txt", "--jobs", jobs], folder) for jobs in (1, 2))
+    rounds = []
+    for _ in range(3):
+        one, two = (run([*command, jobs], folder) for jobs in (1, 2))
+        assert one.output == two.output
+        with ThreadPoolExecutor(2) as pool:
+            apart = max(pool.map(run, [[*command, 1]] * 2, [folder] * 2))
+        rounds.append((one.wall, two.wall, apart.wall))
+    one, two, apart = map(median, zip(*rounds, strict=True))
     print(
-        f"all of dev: one job {one.wall:.1f} s, two {two.wall:.1f} s,"
-        f" ratio {one.wall / two.wall:.2f};"
-        f" without start-up {(one.wall - fixed) / (two.wall - fixed):.2f};"
-        f" same output: {one.output == two.output}"
+        f"all of dev: one job {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f};"
+        f" without start-up {(one - fixed) / (two - fixed):.2f};"
+        f" two processes {2 * one / apart:.2f}"
     )
 
 
