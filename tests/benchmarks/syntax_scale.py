@@ -6,6 +6,7 @@ python tests/benchmarks/syntax_scale.py ../shared/data/craft
 import argparse
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
@@ -46,6 +47,20 @@ def two_jobs(folder):
     )
 
 
+def two_threads(folder, gold):
+    """Parsing alone, in alternating rounds so that the machine's noise hits both alike."""
+    model = dopframe.load(folder / "craft.dop")
+
+    def seconds(jobs):
+        started = time.perf_counter()
+        list(model.parse_all(gold, jobs=jobs))
+        return time.perf_counter() - started
+
+    seconds(1)
+    ratios = sorted(seconds(1) / seconds(2) for _ in range(9))
+    print(f"dev500, two jobs: ratio {median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+
+
 def longest_sentence(folder, corpus):
     longest = max(corpus, key=lambda example: len(example.input))
     write(folder / "longest.txt", [longest], "input")
@@ -77,7 +92,7 @@ def ten_times(folder, train):
 
 def main():
     options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("craft", type=Path, help="a folder with train/ and dev/")
+    options.add_argument("craft", type=Path, help="a folder with train/, dev/ and dev500.mrg")
     craft = options.parse_args().craft
     train, dev = (dopframe.read_corpus("syntax", craft / split) for split in ("train", "dev"))
     with tempfile.TemporaryDirectory() as name:
@@ -87,6 +102,7 @@ def main():
         write(folder / "one.txt", dev[:1], "input")
         run([*TRAIN, "train.mrg", "-o", "craft.dop"], folder)
         start_up(folder)
+        two_threads(folder, dopframe.read_corpus("syntax", craft / "dev500.mrg"))
         two_jobs(folder)
         longest_sentence(folder, train + dev)
         ten_times(folder, train)
