@@ -107,6 +107,9 @@ class Modality:
     def to_input(self, value: Any) -> Any:
         """Turn what a caller gave `Model.parse` into an input, or raise InputError."""
         tokens = split_tokens(value) if isinstance(value, str) else value
+        if isinstance(value, str) and len(tokens) == 1:
+            # On a line without plain spaces, other kinds are what separates.
+            tokens = value.split()
         if not isinstance(tokens, list | tuple) or not all(isinstance(t, str) for t in tokens):
             raise InputError(f"expected a string or a list of strings, not {value!r:.60}")
         if len(tokens) > self.max_length:

@@ -48,6 +48,8 @@ class Source:
             raise InputError(f"cannot be read: {error.strerror}", name) from None
         if len(data) > MAX_BYTES:
             raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MiB a file", name)
+        if not data:
+            log.warning("%s is empty", name)
         return Source(name, data, encoding)
 
     @property

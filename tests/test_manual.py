@@ -7,10 +7,13 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize(("page", "printed"), [("commands", "fragments: (TOP"), ("plugins", "")])
+@pytest.mark.parametrize(
+    ("page", "printed"),
+    [("README", "∘"), ("docs/commands", "fragments: (TOP"), ("docs/plugins", "")],
+)
 def test_the_python_examples_run(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+    text = (ROOT / f"{page}.md").read_text("utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     names = {}
     exec(example, names)

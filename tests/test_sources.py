@@ -52,3 +52,9 @@ def test_damaged_or_oversized_gzip_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="larger than the limit"):
         Source.open(path)
+
+
+def test_an_empty_file_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "export.mrg").touch()
+    assert Source.open(tmp_path / "export.mrg").lines() == []
+    assert "export.mrg is empty" in caplog.text

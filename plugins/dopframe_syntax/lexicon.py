@@ -18,6 +18,7 @@ from dopframe_syntax.spelling import Guesser, Spelling, train_guesser
 _RARE = "<rare>"
 # Words are frequent from a count that grows with the corpus, up to 8 for a large one.
 _TOKENS_PER_COUNT, _FREQUENT_COUNTS = 20_000, (2, 8)
+_WORDS_OF_OPEN_TAG = 10
 #: A word with this many occurrences under one tag has that tag to itself.
 COMMON = 300
 #: So many of a frequent word's occurrences also count as those of a rare word.
@@ -33,6 +34,21 @@ def normalise(word: str) -> str:
     return word if word.isascii() else unicodedata.normalize("NFC", word).replace("’", "'")
 
 
+def _frequent_words(counts: Mapping[str, Mapping[str, int]], frequent_from: int) -> set[str]:
+    """An open tag gives up its least frequent words in any case, so that it can take new ones."""
+    totals = {word: sum(tags.values()) for word, tags in counts.items()}
+    frequent = {word for word, total in totals.items() if total >= frequent_from}
+    by_tag = defaultdict(list)
+    for word, tags in counts.items():
+        for tag in tags:
+            by_tag[tag].append(word)
+    for words in by_tag.values():
+        if len(words) >= _WORDS_OF_OPEN_TAG:
+            least = min(map(totals.__getitem__, words))
+            frequent -= {word for word in words if totals[word] == least}
+    return frequent
+
+
 class Lexicon:
     def __init__(
         self, counts: Mapping[str, Mapping[str, int]], frequent_from: int, guesser: Guesser | None
@@ -42,16 +58,14 @@ class Lexicon:
         self._frequent_from = frequent_from
         self._guesser = guesser
         self.tags = Counter[str]()
-        self._frequent = set[str]()
+        self._frequent = _frequent_words(counts, frequent_from)
         self._rare: dict[str, int] = defaultdict(int)
         self._cases: dict[str, list[str]] = defaultdict(list)
         for word, tags in counts.items():
             self._cases[word.lower()].append(word)
-            if is_frequent := sum(tags.values()) >= frequent_from:
-                self._frequent.add(word)
             for tag, count in tags.items():
                 self.tags[tag] += count
-                if not is_frequent:
+                if word not in self._frequent:
                     self._rare[tag] += count
         self._rare = dict(sorted(self._rare.items()))
         self.n_tokens = self.tags.total()
@@ -75,7 +89,10 @@ class Lexicon:
         spellings, answers = [], []
         for (written, tag), count in seen.items():
             word = normalise(written)
-            if tag in number and sum(counts[word].values()) < 2 * frequent_from:
+            is_uncommon = (
+                word not in bare._frequent or sum(counts[word].values()) < 2 * frequent_from
+            )
+            if tag in number and is_uncommon:
                 spellings.append(bare._spelling(word, 2 * initial[written, tag] > count))
                 answers.append(number[tag])
         return Lexicon(counts, frequent_from, train_guesser(spellings, answers, len(number)))

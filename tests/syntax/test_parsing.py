@@ -59,6 +59,17 @@ def test_unknown_words_are_tagged_by_endings_hyphens_capitals_and_digits():
         assert tagged_words(model.parse(["the", word]).tree)[1] == (word, tag)
 
 
+def test_no_break_spaces_separate_only_on_a_line_without_plain_ones(model):
+    words = ["Show", "me", "flights", "to", "Denver"]
+    expected = model.parse(words).tree
+    assert model.parse("\u00a0".join(words)).tree == expected
+    assert model.parse("Show 2\u00a01/2").tree.leaves() == ["Show", "2\u00a01/2"]
+
+
+def test_a_tag_without_rare_words_still_takes_new_ones(model):
+    assert ("Denver", "NNP") in tagged_words(model.parse("we fly to Denver .").tree)
+
+
 def test_fragments_beat_depth_one_on_held_out_sentences():
     cells = dopframe.compare("syntax", train="travel:train", test="travel:test", depths=[1, None])
     f1 = {(cell.max_depth, cell.objective): cell.scores.f1 for cell in cells}
