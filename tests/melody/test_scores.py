@@ -185,7 +185,7 @@ def test_a_score_has_a_slur_a_phrase_and_keeps_text_as_text(format):
     assert "0.25" in "".join(drawing.itertext())
 
 
-def test_without_verovio_the_message_names_the_extra(monkeypatch):
+def test_without_verovio_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "verovio", None)
-    with pytest.raises(UsageError, match=r"dopframe\[scores\]"):
+    with pytest.raises(UsageError, match="pip install verovio"):
         written(read(ESAC), "svg")
