@@ -96,6 +96,8 @@ def beside_nltk(folder, train, gold):
     known = {word for example in train for word in example.tree.leaves()}
     sentences = [example.tree.leaves() for example in gold]
     sample = [words for words in sentences if 6 <= len(words) <= 12 and known >= set(words)][:5]
+    if not sample:
+        raise SystemExit("no short test sentence has only known words; use more of the data")
     model = dopframe.load(folder / "craft.dop")
     model.parse(sample[0])
     seconds = {}
