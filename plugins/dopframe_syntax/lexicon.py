@@ -53,7 +53,7 @@ class Lexicon:
     def __init__(
         self, counts: Mapping[str, Mapping[str, int]], frequent_from: int, guesser: Guesser | None
     ) -> None:
-        """`counts` has each word's tags. Without a guesser, only `spelling` may be used."""
+        """`counts` has each word's tags. The guesser is None only until `train` has fitted it."""
         self._counts = counts
         self._frequent_from = frequent_from
         self._guesser = guesser
@@ -84,18 +84,19 @@ class Lexicon:
             tags[tag] = tags.get(tag, 0) + count
         least, most = _FREQUENT_COUNTS
         frequent_from = min(least + seen.total() // _TOKENS_PER_COUNT, most)
-        bare = Lexicon(counts, frequent_from, None)
-        number = {tag: index for index, tag in enumerate(bare._rare)}
+        lexicon = Lexicon(counts, frequent_from, None)
+        number = {tag: index for index, tag in enumerate(lexicon._rare)}
         spellings, answers = [], []
         for (written, tag), count in seen.items():
             word = normalise(written)
             is_uncommon = (
-                word not in bare._frequent or sum(counts[word].values()) < 2 * frequent_from
+                word not in lexicon._frequent or sum(counts[word].values()) < 2 * frequent_from
             )
             if tag in number and is_uncommon:
-                spellings.append(bare._spelling(word, 2 * initial[written, tag] > count))
+                spellings.append(lexicon._spelling(word, 2 * initial[written, tag] > count))
                 answers.append(number[tag])
-        return Lexicon(counts, frequent_from, train_guesser(spellings, answers, len(number)))
+        lexicon._guesser = train_guesser(spellings, answers, len(number))
+        return lexicon
 
     def state(self) -> dict[str, Any]:
         assert self._guesser

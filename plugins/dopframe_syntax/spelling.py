@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -70,11 +69,9 @@ class Guesser:
 
     def probabilities(self, spelling: Spelling) -> list[float]:
         rows = [self.rows.get(name, 0) for name in _features(*spelling)]
-        scores = np.add.reduce(self.weights.take(rows, axis=0)).tolist()
-        largest = max(scores)
-        powers = [math.exp(score - largest) for score in scores]
-        total = sum(powers)
-        return [power / total for power in powers]
+        scores = self.weights.take(rows, axis=0).sum(axis=0)
+        shares: list[float] = _softmax(scores.astype(np.float64)).tolist()
+        return shares
 
 
 def _softmax(scores: NDArray[np.floating]) -> NDArray[np.floating]:
