@@ -18,7 +18,7 @@ from dopframe.estimators import Weights
 from dopframe.example import Corpus, Example
 from dopframe.experiments.comparison import Cell, compare
 from dopframe.experiments.scores import Scores, evaluate
-from dopframe.fragments import Fragments
+from dopframe.fragments import FragmentList, Fragments
 from dopframe.hookspecs import hookimpl
 from dopframe.loading import load
 from dopframe.modality import Flag, Match, Modality
@@ -30,13 +30,18 @@ from dopframe.protocols import (
     Candidates,
     Combination,
     FragmentExtraction,
+    InputProbability,
+    InputScore,
+    LikeliestDerivations,
     LikeliestTrees,
     Objective,
     Parser,
     Posteriors,
     ProbabilityModel,
+    Samples,
     Score,
     ShortestTrees,
+    SimplestTrees,
     Space,
 )
 from dopframe.reading import fetch, read_corpus, read_inputs
@@ -54,14 +59,16 @@ __all__ = [  # noqa: RUF022
     # Using models
     "train", "load", "evaluate", "compare", "read_corpus", "read_inputs", "write",
     "corpora", "fetch", "plugins", "show_progress",
-    "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "Scores", "Cell", "PluginInfo",
+    "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "InputScore",
+    "Scores", "Cell", "PluginInfo",
     "DopframeError", "InputError", "ModelError", "PluginError", "UsageError",
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",
     "Modality", "Corpus", "Flag", "Match", "Source", "read_brackets", "cache_dir", "atomic_write",
     "Representation", "Lattice",
-    "FragmentExtraction", "Fragments",
+    "FragmentExtraction", "Fragments", "FragmentList",
     "ProbabilityModel", "Weights",
     "Combination", "Parser", "Space", "ShortestTrees", "LikeliestTrees", "Posteriors",
+    "LikeliestDerivations", "SimplestTrees", "Samples", "InputProbability",
     "Objective", "Candidate", "Candidates", "NoAnalysis",
 ]  # fmt: skip

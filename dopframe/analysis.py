@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import exp
 from typing import Any
 
 from dopframe.derivation import Derivation
@@ -27,6 +28,7 @@ class Analysis(Example):
     alternatives: tuple[Analysis, ...] = ()
     _candidate: Candidate | None = field(default=None, repr=False, compare=False)
     _posteriors: Callable[[], Mapping[Any, float]] = field(default=dict, repr=False, compare=False)
+    _total: Callable[[], float] | None = field(default=None, repr=False, compare=False)
 
     @property
     def parsed(self) -> bool:
@@ -44,8 +46,25 @@ class Analysis(Example):
 
     @property
     def derivation(self) -> Derivation | None:
-        """A shortest derivation of the tree, in the labels of the model's representation."""
+        """In the labels of the model's representation: the derivation that the objective went by,
+        or else a shortest one."""
         return self._candidate.derivation if self._candidate else None
+
+    @property
+    def figures(self) -> Mapping[str, float]:
+        """What else the objective went by, such as "rank_sum" or a Monte Carlo "estimate"."""
+        return getattr(self._candidate, "figures", {})
+
+    @property
+    def input_log_probability(self) -> float | None:
+        """That of the input, summed over the trees that were not pruned; None if it is unknown."""
+        return self._total() if self._total else None
+
+    @property
+    def conditional_probability(self) -> float | None:
+        """The tree's share of the input's probability."""
+        part, whole = self.log_probability, self.input_log_probability
+        return None if part is None or whole is None else min(exp(part - whole), 1.0)
 
     @cached_property
     def posteriors(self) -> Mapping[Any, float]:

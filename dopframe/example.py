@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dopframe.tree import Tree
@@ -14,7 +14,7 @@ class Example:
     """A corpus entry, or something to parse.
 
     `input` is all that a parser may see: words, a melody, a problem. It holds no trace of `tree`.
-    `source` and `line` say where it was read, for messages.
+    `source` and `line` say where it was read, for messages. In training it counts `weight` times.
     """
 
     id: str
@@ -22,6 +22,7 @@ class Example:
     tree: Tree | None = None
     source: str | None = None
     line: int | None = None
+    weight: float = field(default=1.0, kw_only=True, repr=False)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,19 @@ from dataclasses import dataclass
 
 from dopframe.errors import UsageError
 
+_LARGEST = 2**31 - 1
+# For each option that is a whole number, what to call it and its least value.
+_NUMBERS = {
+    "max_depth": ("a depth limit", 1),
+    "max_sites": ("--max-sites", 0),
+    "max_words": ("--max-words", 0),
+    "max_run": ("--max-run", 0),
+    "min_count": ("--min-count", 1),
+    "draws": ("--draws", 1),
+    "iterations": ("--iterations", 1),
+    "seed": ("--seed", 0),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -18,7 +31,26 @@ class Options:
     fragments: str = "all"
     max_depth: int | None = None
     estimator: str | None = None
+    #: Limits on the fragments deeper than 1. The core applies them to any extraction's result.
+    max_sites: int | None = None
+    max_words: int | None = None
+    max_run: int | None = None
+    min_count: int | None = None
+    #: How many fragments a sampled set draws, and the most iterations that an estimator may take.
+    draws: int | None = None
+    iterations: int | None = None
+    #: For whatever training leaves to chance.
+    seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.max_depth is not None and (type(self.max_depth) is not int or self.max_depth < 1):
-            raise UsageError(f"a depth limit is a whole number from 1, not {self.max_depth!r}")
+        for name, (title, least) in _NUMBERS.items():
+            value = getattr(self, name)
+            if value is not None or name == "seed":
+                check_whole(title, value, least, None if name == "max_depth" else _LARGEST)
+
+
+def check_whole(title: str, value: object, least: int, most: int | None) -> None:
+    if type(value) is not int or value < least:
+        raise UsageError(f"{title} is a whole number from {least}, not {value!r}")
+    if most is not None and value > most:
+        raise UsageError(f"{title} is at most {most:,}, not {value:,}")

@@ -8,7 +8,7 @@ a query into a space of analyses, from which an Objective chooses.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
@@ -27,8 +27,21 @@ class Score(NamedTuple):
     shortest: int | None
 
 
+class InputScore(NamedTuple):
+    """An input's natural log probability, summed over its trees; None if it has none.
+
+    With `pruned`, some trees were left out, and the figure is a lower bound.
+    """
+
+    log_probability: float | None
+    pruned: bool
+
+
 class Candidate(Protocol):
-    """One encoded tree of a space. Its members may be computed on demand."""
+    """One encoded tree of a space. Its members may be computed on demand.
+
+    It may also have `figures`: named numbers that its objective went by, which its Analysis shows.
+    """
 
     @property
     def tree(self) -> Tree: ...
@@ -39,11 +52,11 @@ class Candidate(Protocol):
 
     @property
     def shortest(self) -> int:
-        """The number of fragments in `derivation`."""
+        """The fewest fragments from which the tree can be built."""
 
     @property
     def derivation(self) -> Derivation:
-        """A shortest derivation of the tree."""
+        """A shortest derivation of the tree, unless it was found for another."""
 
 
 class Candidates(NamedTuple):
@@ -74,6 +87,39 @@ class ShortestTrees(Protocol):
 class LikeliestTrees(Protocol):
     def likeliest_trees(self, count: int) -> Candidates:
         """At least the `count` most probable trees, and their ties."""
+
+
+@runtime_checkable
+class LikeliestDerivations(Protocol):
+    def likeliest_derivations(self, count: int) -> Candidates:
+        """At least the `count` trees whose best derivations are the likeliest, and their ties.
+
+        Each comes with that derivation, and has the figure "derivation_log_probability".
+        """
+
+
+@runtime_checkable
+class SimplestTrees(Protocol):
+    """A derivation is simpler if it has fewer fragments, or as many with a lower sum of
+    `Fragments.rank`. Each tree comes with its simplest derivation, and the figure "rank_sum"."""
+
+    def simplest_trees(self, count: int) -> Candidates:
+        """At least the `count` simplest trees, and their ties."""
+
+    def with_simplest_derivations(self, trees: Sequence[Candidate]) -> Candidates:
+        """The same for some trees that this space gave before."""
+
+
+@runtime_checkable
+class Samples(Protocol):
+    def sample(self, count: int, seed: int) -> Sequence[tuple[Candidate, int]]:
+        """Draw derivations by their probability: each tree that came up, and how often."""
+
+
+@runtime_checkable
+class InputProbability(Protocol):
+    def log_probability(self) -> float:
+        """The sum over all trees of the space."""
 
 
 @runtime_checkable
@@ -116,6 +162,8 @@ class ProbabilityModel(Protocol):
 
 @runtime_checkable
 class Combination(Protocol):
+    """One that honours `Weights.listed` says so with the attribute `takes_lists = True`."""
+
     def build(
         self, fragments: Fragments, weights: Weights, representation: Representation
     ) -> Parser:
@@ -126,10 +174,12 @@ class Combination(Protocol):
 class Objective:
     """A way to choose among analyses, for any space that implements the protocols in `needs`.
 
-    `choose(space, count)` returns at most `count` trees, the best first.
+    `choose(space, count, **settings)` returns at most `count` trees, the best first. `settings`
+    holds the keywords that users may set, with their defaults.
     """
 
     name: str
     summary: str
     needs: tuple[type, ...]
-    choose: Callable[[Any, int], Candidates]
+    choose: Callable[..., Candidates]
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)

@@ -7,6 +7,7 @@ from typing import Any
 
 from dopframe.errors import InputError
 from dopframe.example import Example
+from dopframe.fragments import Fragments
 from dopframe.tree import Tree
 
 #: The query of label substitution. A position holds one word of the encoded trees, or several
@@ -38,6 +39,12 @@ class Representation:
 
     def fit(self, examples: Sequence[Example]) -> None:
         """Learn what `encode` and `query` need from the training corpus."""
+
+    def extend(self, examples: Sequence[Example], known: Fragments) -> None:
+        """Learn from examples that are added to the trained `known`, after `restore`.
+
+        The trees that are known keep their encoding.
+        """
 
     def encode(self, example: Example) -> Tree:
         """The encoded tree of a corpus entry; raise InputError if it can have none."""

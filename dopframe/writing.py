@@ -52,6 +52,9 @@ def _record(modality: Modality, example: Example) -> dict[str, Any]:
             "shortest": example.shortest,
             "pruned": example.pruned,
             "cut_off": example.cut_off,
+            "input_log_probability": example.input_log_probability,
+            "conditional_probability": example.conditional_probability,
+            **example.figures,
         }
         if example.alternatives:
             record["alternatives"] = [_record(modality, other) for other in example.alternatives]

@@ -8,7 +8,7 @@ import numpy as np
 
 from dopframe.arrays import Floats
 from dopframe.errors import PluginError
-from dopframe.fragments import Fragments
+from dopframe.fragments import FragmentList, Fragments
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -19,18 +19,28 @@ class Weights:
     nonterminal kept below its root, times `cut[label]` for each substitution site. A site at the
     depth limit is forced, and costs nothing. A fragment's probability is the sum of that over the
     nodes that it can be taken from. All weights are positive.
+
+    With `listed`, only its fragments count, and the entry `e` weighs `exp(log_root[e])`: zero
+    where its count is 0. An estimator need not know of lists: the core gives each listed fragment
+    its probability as above, and scales those of each root label to sum to one.
     """
 
     log_root: Floats
     keep: Floats
     cut: Floats
+    listed: FragmentList | None = None
 
     def check(self, fragments: Fragments) -> None:
         """Raise PluginError unless these are weights of `fragments`."""
         labels = len(fragments.labels)
-        for name, length in (("log_root", len(fragments.label)), ("keep", labels), ("cut", labels)):
+        used = (fragments if self.listed is None else self.listed).count > 0
+        for name, length in (("log_root", len(used)), ("keep", labels), ("cut", labels)):
             values = getattr(self, name)
             if values.dtype != np.float64 or values.shape != (length,):
                 raise PluginError(f"the weights' {name} must be {length} float64 values")
-            if not np.isfinite(values).all() or (name != "log_root" and values.min() <= 0):
+            if name == "log_root":
+                is_sound = np.where(used, np.isfinite(values), values == -np.inf).all()
+            else:
+                is_sound = np.isfinite(values).all() and values.min() > 0
+            if not is_sound:
                 raise PluginError(f"the weights' {name} holds a zero, negative or infinite weight")

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dopframe.example import Example
+from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.table import Fragments
 
-__all__ = ["AllFragments", "Fragments"]
+__all__ = ["AllFragments", "FragmentList", "Fragments"]
 
 
 @dataclass(frozen=True)

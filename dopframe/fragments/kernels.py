@@ -95,16 +95,31 @@ def first_trees(roots: Ints, child_start: Ints, children: Ints) -> Ints:
 
 
 @kernel
-def height(child_start: Ints, children: Ints) -> int:
-    """The depth of the deepest fragment."""
-    heights = np.ones(len(child_start) - 1, np.int32)
-    deepest = 1
-    for node in range(len(heights)):
+def count_nodes(roots: Ints, weight: Floats, child_start: Ints, children: Ints) -> Floats:
+    """How often each node occurs, where each tree counts by its weight."""
+    count = np.zeros(len(child_start) - 1)
+    for tree in range(len(roots)):
+        count[roots[tree]] += weight[tree]
+    for node in range(len(count) - 1, -1, -1):
         for child in children[child_start[node] : child_start[node + 1]]:
             if child >= 0:
-                heights[node] = max(heights[node], heights[child] + 1)
-        deepest = max(deepest, heights[node])
-    return deepest
+                count[child] += count[node]
+    return count
+
+
+@kernel
+def heights(child_start: Ints, children: Ints) -> Ints:
+    """For each node, the edges on its longest path down."""
+    found = np.zeros(len(child_start) - 1, np.int32)
+    for node in range(len(found)):
+        for child in children[child_start[node] : child_start[node + 1]]:
+            found[node] = max(found[node], 1 + (found[child] if child >= 0 else 0))
+    return found
+
+
+def height(child_start: Ints, children: Ints) -> int:
+    """The depth of the deepest fragment."""
+    return int(heights(child_start, children).max())
 
 
 @kernel

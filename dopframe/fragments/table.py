@@ -8,13 +8,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count as counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dopframe.arrays import Floats, Ints
 from dopframe.errors import InputError
 from dopframe.example import Example
+from dopframe.fragments.listed import FragmentList, check_nodes, require
 from dopframe.tree import Tree
+
+if TYPE_CHECKING:
+    from dopframe.fragments.occurrences import Occurrences
+    from dopframe.fragments.ranks import Ranks
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,7 +31,9 @@ class Fragments:
     one node, and children come before their parents. Node `n` has the label `labels[label[n]]`,
     occurs `count[n]` times, and has the children `children[child_start[n]:child_start[n + 1]]`,
     where a negative child `c` is the word `words[~c]`. The tree of the example `ids[t]` is the node
-    `roots[t]`.
+    `roots[t]`, and counts `weight[t]` times, or once if there are no weights.
+
+    Where there is a `listed`, only its fragments count.
     """
 
     labels: Sequence[str]
@@ -37,21 +45,24 @@ class Fragments:
     child_start: Ints
     children: Ints
     max_depth: int | None
+    weight: Floats | None = None
+    listed: FragmentList | None = None
 
     @staticmethod
     def of(examples: Iterable[Example], max_depth: int | None = None) -> Fragments:
         """All fragments of the examples' trees."""
-        from dopframe.fragments.kernels import share_subtrees
+        from dopframe.fragments.kernels import count_nodes, share_subtrees
 
         labels: dict[str, int] = defaultdict(counter().__next__)
         words: dict[str, int] = defaultdict(counter().__next__)
-        ids = []
+        ids, weights = [], []
         # Each tree is listed parents first and from right to left, a node as its arity and label.
         listing = array("i")
         for example in examples:
             if example.tree is None:
                 raise InputError("there is no tree to learn from", example.id)
             ids.append(example.id)
+            weights.append(example.weight)
             codes = []
             stack: list[Tree | str] = [example.tree]
             while stack:
@@ -71,16 +82,18 @@ class Fragments:
         if not ids:
             raise InputError("there are no trees to train on")
         roots, label, count, child_start, arcs = share_subtrees(np.frombuffer(listing, np.int32))
+        weight = None if set(weights) == {1} else np.array(weights, np.float64)
         return Fragments(
             labels=list(labels),
             words=list(words),
             ids=ids,
             roots=roots,
             label=label,
-            count=count,
+            count=count if weight is None else count_nodes(roots, weight, child_start, arcs),
             child_start=child_start,
             children=arcs,
             max_depth=max_depth,
+            weight=weight,
         )
 
     def origin(self, node: int) -> str:
@@ -93,27 +106,42 @@ class Fragments:
 
         return first_trees(self.roots, self.child_start, self.children)
 
+    def tree_weights(self) -> Floats:
+        """How many times each tree counts."""
+        return np.ones(len(self.roots)) if self.weight is None else self.weight
+
+    def rank(self, label: int, count: float) -> tuple[int, bool]:
+        """The frequency rank of a fragment that occurs `count` times, and whether that is exact.
+
+        The most frequent fragments of a root label have rank 1, the next most frequent rank 2.
+        """
+        return self._ranks.of(label, count)
+
+    @cached_property
+    def _ranks(self) -> Ranks:
+        from dopframe.fragments.ranks import Ranks
+
+        return Ranks(self)
+
+    @cached_property
+    def _occurrences(self) -> Occurrences:
+        from dopframe.fragments.occurrences import find_occurrences
+
+        assert self.listed is not None
+        return find_occurrences(self, self.listed)
+
     def check(self) -> None:
         """Raise ValueError unless the arrays fit together; kernels index them unchecked."""
-        nodes = len(self.label)
-        indices = (self.roots, self.label, self.child_start, self.children)
-        _require(all(a.dtype == np.int32 and a.ndim == 1 and len(a) for a in indices), "types")
-        _require(self.count.dtype == np.float64 and self.count.shape == (nodes,), "counts")
-        _require(bool(np.all((self.count > 0) & np.isfinite(self.count))), "counts")
+        nodes, roots = len(self.label), self.roots
+        check_nodes(self.label, self.child_start, self.children, len(self.labels), len(self.words))
+        for values, length in ((self.count, nodes), (self.tree_weights(), len(roots))):
+            require(values.dtype == np.float64 and values.shape == (length,), "counts")
+            require(bool(np.all((values > 0) & np.isfinite(values))), "counts")
         names = (*self.labels, *self.words, *self.ids)
-        _require(set(map(type, names)) == {str} and len(self.ids) == len(self.roots), "names")
-        _require(self.roots.min() >= 0 and self.roots.max() < nodes, "roots")
-        _require(self.label.min() >= 0 and self.label.max() < len(self.labels), "labels")
-        arity = np.diff(self.child_start)
-        _require(len(arity) == nodes and arity.min() > 0 and self.child_start[0] == 0, "arities")
-        _require(self.child_start[-1] == len(self.children), "arities")
-        parents = np.repeat(np.arange(nodes, dtype=np.int32), arity)
-        _require(bool(np.all(self.children < parents)), "children")
-        _require(~self.children.min() < len(self.words), "words")
+        require(set(map(type, names)) == {str} and len(self.ids) == len(roots), "names")
+        require(roots.dtype == np.int32 and roots.ndim == 1 and len(roots) > 0, "roots")
+        require(roots.min() >= 0 and roots.max() < nodes, "roots")
         depth = self.max_depth
-        _require(depth is None or (type(depth) is int and depth > 0), "depth limit")
-
-
-def _require(condition: bool, what: str) -> None:
-    if not condition:
-        raise ValueError(f"inconsistent {what} in the table of fragments")
+        require(depth is None or (type(depth) is int and depth > 0), "depth limit")
+        if self.listed is not None:
+            self.listed.check(len(self.labels), len(self.words))

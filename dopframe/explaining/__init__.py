@@ -1,0 +1,1 @@
+"""Why a tree won, and which fragments a model has."""
