@@ -35,6 +35,12 @@ class EquationTrees(Representation):
             for node in example.tree.subtrees() if example.tree else ():
                 self._spellings.setdefault(equation(node.label).sides, node.label)
 
+    def extend(self, examples: Sequence[Example], known: Fragments) -> None:
+        from dopframe_physics.equation import equation
+
+        self._spellings = {equation(label).sides: label for label in known.labels}
+        self.fit(examples)
+
     def encode(self, example: Example) -> Tree:
         from dopframe_physics.equation import equation
         from dopframe_physics.proof import LAW
@@ -62,6 +68,8 @@ class EquationTrees(Representation):
 
 class TermSubstitution:
     """One tree's root is substituted into another's, under a new root."""
+
+    takes_lists = True
 
     def build(
         self, fragments: Fragments, weights: Weights, representation: Representation

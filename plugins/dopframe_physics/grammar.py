@@ -7,7 +7,6 @@ to its own, and a chain of such steps is a single node.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import exp, inf, isclose, log
@@ -18,6 +17,7 @@ import numpy as np
 from dopframe import Fragments, InputError, Weights
 from dopframe_physics.equation import Equation, equation
 from dopframe_physics.logic import equivalent, essential
+from dopframe_physics.stock import Stock
 from dopframe_physics.structure import related
 
 _MOST_ROUNDS = 10_000
@@ -43,7 +43,7 @@ NOTHING, EMPTY = Value(0.0, inf), Value(1.0, 0)
 class Piece:
     """A tree of relations, each of whose leaves is a law or a given.
 
-    `inside[node, depth]` covers the ways to get it from a fragment of that corpus node, apart from
+    `inside[node, depth]` covers the ways to get it from a fragment of that node, apart from
     the fragment's own root. `sites[label]` covers the ways to fill an open node with it.
     """
 
@@ -91,59 +91,41 @@ def _same(one: Equation, other: Equation) -> bool:
 
 class Grammar:
     def __init__(self, fragments: Fragments, weights: Weights) -> None:
-        self.origin = fragments.origin
         self.equations = [equation(label) for label in fragments.labels]
-        self.label: list[int] = fragments.label.tolist()
-        self.children = [
-            tuple(child for child in children.tolist() if child >= 0)
-            for children in np.split(fragments.children, fragments.child_start[1:-1])
-        ]
-        if any(len(children) > 2 for children in self.children):
-            raise InputError("a step of an exemplar has more than two premises")
         self.relations = Relations()
-        self.relation = [self.relations.number(self.equations[label]) for label in self.label]
-        self.nodes: dict[int, list[int]] = defaultdict(list)
-        heights: list[int] = []
-        for node, children in enumerate(self.children):
-            self.nodes[self.relation[node]].append(node)
-            heights.append(1 + max((heights[child] for child in children), default=0))
+        numbers = {n: self.relations.number(self.equations[n]) for n in fragments.label.tolist()}
+        stock = self.stock = Stock(fragments, weights, numbers)
+        corpus = self.corpus = stock.corpus
+        self.table, self.depth = stock.table, stock.depth
+        if any(len(children) > 2 for children in corpus.children):
+            raise InputError("a step of an exemplar has more than two premises")
         #: The relations with an integral that some exemplar goes on to evaluate.
         self.evaluated = {
-            self.relation[children[0]]
-            for label, children in zip(self.label, self.children, strict=True)
+            corpus.relation[children[0]]
+            for label, children in zip(corpus.label, corpus.children, strict=True)
             if len(children) == 1
-            and self.equations[self.label[children[0]]].integrals
+            and self.equations[corpus.label[children[0]]].integrals
             and not self.equations[label].integrals
         }
-        #: 0 stands for no limit.
-        self.depth = fragments.max_depth or 0
-        if self.depth >= max(heights):
-            self.depth = 0
-        self._root = [Value(exp(weight), 1) for weight in weights.log_root.tolist()]
-        self._keep = [Value(weight, 0) for weight in weights.keep.tolist()]
-        self._cut = [Value(weight, 0) for weight in weights.cut.tolist()]
-        self._share = (
-            np.bincount(fragments.label, fragments.count) / fragments.count.sum()
-        ).tolist()
-
-    def restates(self, node: int) -> bool:
-        """Whether a node is a mathematical step to an equivalent equation."""
-        return [self.relation[child] for child in self.children[node]] == [self.relation[node]]
+        self._root = _values(stock.root, 1)
+        self._keep = _values(stock.keep, 0)
+        self._cut = _values(stock.cut, 0)
 
     def piece(self, relation: int, premises: Sequence[Piece], given: Equation | None) -> Piece:
         """Weigh a tree whose premises have been weighed. `given` is for a leaf."""
         piece = Piece(relation, tuple(premises), given)
-        nodes = self.nodes.get(relation, [])
+        nodes = self.table.nodes.get(relation, [])
         # Mathematical steps can lead back to their own label, and the sum is then a limit.
         for _ in range(_MOST_ROUNDS):
             before = piece.sites
             self._sweep(piece, nodes)
-            if not any(map(self.restates, nodes)) or _agree(before, piece.sites):
+            if not any(map(self.table.restates, nodes)) or _agree(before, piece.sites):
                 break
         if given is not None:
             piece.log_probability, piece.size = 0.0, 1
             return piece
-        whole = sum(self._share[label] * value.weight for label, value in piece.sites.items())
+        share = self.stock.share
+        whole = sum(share[label] * value.weight for label, value in piece.sites.items())
         piece.log_probability = log(whole) if whole else -inf
         piece.size = min((value.size for value in piece.sites.values()), default=inf)
         if premises:
@@ -164,33 +146,45 @@ class Grammar:
                         product = product.both(cut.either(kept))
                     total = total.either(product)
                 piece.inside[node, depth] = total
-            label = self.label[node]
-            if piece.given is not None and piece.given.sides == self.equations[label].sides:
+            label = self.table.label[node]
+            if self.is_given(piece, label):
                 sites[label] = Value(1.0, 1)
-            elif total.size < inf:
-                sites[label] = sites.get(label, NOTHING).either(self._root[node].both(total))
+            elif (rooted := self.rooted(piece, node)).size < inf:
+                sites[label] = sites.get(label, NOTHING).either(rooted)
         piece.sites = sites
 
+    def is_given(self, piece: Piece, label: int) -> bool:
+        """Whether a piece is a given equation that completes an open node as it stands."""
+        return piece.given is not None and piece.given.sides == self.equations[label].sides
+
+    def rooted(self, piece: Piece, node: int) -> Value:
+        """The ways to yield a tree from a fragment that starts at a node."""
+        return self._root[node].both(piece.inside[node, self.depth])
+
     def alignments(self, piece: Piece, node: int) -> Iterator[list[tuple[int, Piece]]]:
-        """The ways to pair a corpus node's children with the trees that they must yield."""
-        children, premises = self.children[node], piece.premises
-        if self.restates(node):
+        """The ways to pair a node's children with the trees that they must yield."""
+        table = self.table
+        children, premises = table.children[node], piece.premises
+        if table.restates(node):
             yield [(children[0], piece)]
         elif len(children) == len(premises):
             are_distinct = len(premises) == 2 and premises[0].key != premises[1].key
             for order in (premises, premises[::-1]) if are_distinct else (premises,):
                 pairs = list(zip(children, order, strict=True))
-                if all(self.relation[child] == below.relation for child, below in pairs):
+                if all(table.relation[child] == below.relation for child, below in pairs):
                     yield pairs
 
     def continuations(self, below: Piece, child: int, depth: int) -> tuple[Value, Value]:
         """The ways to yield a tree if a fragment's child is cut off, and if it is kept."""
-        label = self.label[child]
-        site = below.sites.get(label, NOTHING)
+        site = below.sites.get(self.table.label[child], NOTHING)
         if depth == 1:
             return site, NOTHING
         kept = below.inside.get((child, max(depth - 1, 0)), NOTHING)
-        return self._cut[label].both(site), self._keep[label].both(kept)
+        return self._cut[child].both(site), self._keep[child].both(kept)
+
+
+def _values(log_weights: Sequence[float], size: int) -> list[Value]:
+    return [Value(exp(weight), size) if weight > -inf else NOTHING for weight in log_weights]
 
 
 def _agree(before: dict[int, Value], after: dict[int, Value]) -> bool:

@@ -35,14 +35,15 @@ class Inventory:
             self._add(relation, ())
         subtrees: list[Piece] = []
         rules = {}
-        for node, children in enumerate(grammar.children):
-            if grammar.restates(node):
+        corpus = grammar.corpus
+        for node, children in enumerate(corpus.children):
+            if corpus.restates(node):
                 subtrees.append(subtrees[children[0]])
                 continue
-            relation = grammar.relation[node]
+            relation = corpus.relation[node]
             subtrees.append(self._add(relation, tuple(subtrees[child] for child in children)))
             if children:
-                rules[relation, *(grammar.relation[child] for child in children)] = True
+                rules[relation, *(corpus.relation[child] for child in children)] = True
         self._recombine(list(rules))
 
     def _add(self, relation: int, premises: tuple[Piece, ...]) -> Piece:
@@ -77,11 +78,12 @@ def shortest_proof(grammar: Grammar, piece: Piece) -> Proof:
     """A piece written out in equations, from the fewest fragments."""
     if piece.given is not None:
         return Proof(piece.given, role="root")
-    nodes = grammar.nodes[piece.relation]
+    table = grammar.table
+    nodes = table.nodes[piece.relation]
     forms = [
         _from_fragment(grammar, piece, node, grammar.depth, None)
         for node in nodes
-        if piece.inside[node, grammar.depth].size + 1 == piece.size
+        if grammar.rooted(piece, node).size == piece.size
     ]
     if forms:
         plainest = min(forms, key=lambda one: len(one.equation.names - related(one.equation)))
@@ -90,21 +92,21 @@ def shortest_proof(grammar: Grammar, piece: Piece) -> Proof:
     node, pairs = next(
         (node, pairs)
         for node in nodes
-        if not grammar.restates(node)
+        if not table.restates(node)
         for pairs in grammar.alignments(piece, node)
     )
     premises = tuple(
-        shortest_proof(grammar, below).restated(grammar.equations[grammar.label[child]])
+        shortest_proof(grammar, below).restated(grammar.equations[table.label[child]])
         for child, below in pairs
     )
-    return Proof(grammar.equations[grammar.label[node]], premises)
+    return Proof(grammar.equations[table.label[node]], premises)
 
 
 def _from_fragment(
     grammar: Grammar, piece: Piece, node: int, depth: int, origin: str | None
 ) -> Proof:
-    """Follow the cheapest choices down from a corpus node; without an origin it is a root."""
-    source = grammar.origin(node) if origin is None else origin
+    """Follow the cheapest choices down from a node; without an origin it is a root."""
+    source = grammar.stock.origin(node) if origin is None else origin
 
     def size(pair: tuple[int, Piece]) -> float:
         return min(value.size for value in grammar.continuations(pair[1], pair[0], depth))
@@ -115,17 +117,17 @@ def _from_fragment(
         if kept.size <= cut.size:
             premises.append(_from_fragment(grammar, below, child, max(depth - 1, 0), source))
         else:
-            premises.append(_filling(grammar, below, grammar.label[child]))
-    conclusion = grammar.equations[grammar.label[node]]
+            premises.append(_filling(grammar, below, grammar.table.label[child]))
+    conclusion = grammar.equations[grammar.table.label[node]]
     return Proof(conclusion, tuple(premises), "root" if origin is None else "inside", source)
 
 
 def _filling(grammar: Grammar, piece: Piece, label: int) -> Proof:
-    if piece.given is not None and piece.given.sides == grammar.equations[label].sides:
-        return Proof(piece.given, role="root")
+    if piece.given is not None and grammar.is_given(piece, label):
+        return Proof(piece.given, role="root", site=grammar.equations[label])
 
     def size(node: int) -> float:
-        return piece.inside[node, grammar.depth].size if grammar.label[node] == label else inf
+        return grammar.rooted(piece, node).size if grammar.table.label[node] == label else inf
 
-    node = min(grammar.nodes[piece.relation], key=size)
+    node = min(grammar.table.nodes[piece.relation], key=size)
     return _from_fragment(grammar, piece, node, grammar.depth, None)

@@ -7,6 +7,7 @@ from functools import lru_cache
 from math import inf
 
 from dopframe import Fragments, NoAnalysis, Score, Tree, Weights
+from dopframe_physics.best import Likeliest, Simplest
 from dopframe_physics.equation import CONST, Equation
 from dopframe_physics.goal import Goal
 from dopframe_physics.grammar import Grammar, Piece, Relations
@@ -22,17 +23,18 @@ from dopframe_physics.tokens import letters
 
 
 class Solver:
-    """Nothing here changes after it is built, so threads can share it."""
+    """Nothing but caches changes after it is built, so threads can share it."""
 
     def __init__(self, fragments: Fragments, weights: Weights) -> None:
         grammar = self._grammar = Grammar(fragments, weights)
         self._laws = frozenset(
             grammar.equations[label]
-            for label, children in zip(grammar.label, grammar.children, strict=True)
+            for label, children in zip(grammar.corpus.label, grammar.corpus.children, strict=True)
             if not children
         )
         self._names = frozenset[str]().union(*(one.names for one in grammar.equations))
         self._inventory = lru_cache(32)(lambda given: Inventory(grammar, dict(given)))
+        self._likeliest, self._simplest = Likeliest(grammar), Simplest(grammar)
 
     def space(self, query: Problem, prune: bool) -> Derivations:
         grammar = self._grammar
@@ -40,14 +42,14 @@ class Solver:
         goal = Goal.of(query.goal, scope)
         self._refuse_the_hopeless(query, goal)
         relations, given = self._with_given(query)
-        known = tuple(sorted(item for item in given.items() if item[0] in grammar.nodes))
+        known = tuple(sorted(item for item in given.items() if item[0] in grammar.corpus.nodes))
         inventory = self._inventory(known)
         pieces = {number: [grammar.piece(number, (), one)] for number, one in given.items()}
         pieces |= inventory.pieces
         weigh = self._weigher(relations, given)
-        task = Task(grammar, pieces, list(relations.equations), goal, query.given, weigh)
+        task = Task(grammar, pieces, relations, goal, query.given, weigh)
         is_partial = not inventory.incomplete.isdisjoint(task.usable)
-        return Derivations(task, query, prune, is_partial)
+        return Derivations(task, query, prune, is_partial, self._likeliest, self._simplest)
 
     def score(self, tree: Tree, query: Problem) -> Score:
         piece = self._weigher(*self._with_given(query))(Proof.from_tree(tree))

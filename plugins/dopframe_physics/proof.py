@@ -20,7 +20,8 @@ class Proof:
 
     A node is the "root" of a fragment, lies "inside" its parent's, or is "new". `origin` names the
     exemplar that its fragment came from. `forms` are the same fragments under other mathematical
-    steps of that exemplar, the one without any first.
+    steps of that exemplar, the one without any first. A given that completes an open node has that
+    node's own spelling as its `site`.
     """
 
     equation: Equation
@@ -28,6 +29,7 @@ class Proof:
     role: Literal["root", "inside", "new"] = "new"
     origin: str | None = None
     forms: tuple[Proof, ...] = ()
+    site: Equation | None = None
 
     def nodes(self) -> Iterator[Proof]:
         """Premises before their conclusions."""

@@ -13,7 +13,7 @@ from dopframe_physics.budget import SYMBOLIC_STEP, Budget, numerical_test
 from dopframe_physics.checking import assumptions, joint_flaw
 from dopframe_physics.equation import Equation
 from dopframe_physics.goal import Goal
-from dopframe_physics.grammar import Grammar, Piece
+from dopframe_physics.grammar import Grammar, Piece, Relations
 from dopframe_physics.inventory import shortest_proof
 from dopframe_physics.premises import Premises, firm_quantities, usable
 from dopframe_physics.proof import Proof
@@ -37,6 +37,7 @@ class Found:
     relations: frozenset[int]
     leaves: tuple[int, ...]
     weighed: Piece
+    pieces: Sequence[Piece]
 
     def covers(self, relations: frozenset[int], leaves: tuple[int, ...]) -> bool:
         """Whether another derivation only repeats this one's laws, or adds idle trees."""
@@ -51,13 +52,14 @@ class Task:
         self,
         grammar: Grammar,
         pieces: Mapping[int, Sequence[Piece]],
-        equations: Sequence[Equation],
+        relations: Relations,
         goal: Goal,
         given: Sequence[Equation],
         weigh: Callable[[Proof], Piece],
     ) -> None:
         self.grammar = grammar
-        self.equations = equations
+        self.relations = relations
+        equations = self.equations = list(relations.equations)
         self.goal = goal
         self.given = [one for one in given if not one.integrals]
         self.weigh = weigh
@@ -164,6 +166,6 @@ class Search:
             if rivals and (weighed.key in rivals or weighed.size < size):
                 continue
             if joint_flaw(proof, task.given, task.goal.scope.constants) is None:
-                self.found.append(Found(proof, cost, relations, leaves, weighed))
+                self.found.append(Found(proof, cost, relations, leaves, weighed, pieces))
                 break
         return needs_more

@@ -71,9 +71,10 @@ def _parents_first(proof: Proof) -> Iterator[Proof]:
 
 def _fragment(node: Proof, problem: Problem) -> Tree:
     if not node.premises:
-        return node.to_tree(problem.given)
+        # An exemplar's law stays a law in its fragment, even where the problem gives it too.
+        return node.to_tree(problem.given if node.origin is None else ())
     children = [
-        _fragment(one, problem) if one.role == "inside" else Tree(one.equation.label)
+        _fragment(one, problem) if one.role == "inside" else Tree((one.site or one.equation).label)
         for one in node.premises
     ]
     return Tree(node.equation.label, children)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
+from typing import cast
 
-from dopframe import Candidates, NoAnalysis, Tree
+from dopframe import Candidate, Candidates, NoAnalysis, Tree
+from dopframe_physics.best import Chooser
 from dopframe_physics.budget import Exhausted
+from dopframe_physics.checking import joint_flaw
 from dopframe_physics.grammar import Piece
 from dopframe_physics.problem import Problem
+from dopframe_physics.rewriting import price_of, rewritten
 from dopframe_physics.search import Cost, Found, Search, Task
 from dopframe_physics.solution import Solution, solution
 
@@ -31,6 +35,8 @@ class Answer:
     log_probability: float
     shortest: int
     derivation: Solution
+    found: Found = field(repr=False, compare=False)
+    figures: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 def _by_size(piece: Piece) -> Cost:
@@ -44,41 +50,69 @@ def _by_probability(piece: Piece) -> Cost:
 class Derivations:
     """`is_partial` says that some pieces are not listed."""
 
-    def __init__(self, task: Task, problem: Problem, may_prune: bool, is_partial: bool) -> None:
+    def __init__(
+        self,
+        task: Task,
+        problem: Problem,
+        may_prune: bool,
+        is_partial: bool,
+        likeliest: Chooser,
+        simplest: Chooser,
+    ) -> None:
         self._task = task
         self._problem = problem
         self._may_prune = may_prune
         self._limit = problem.max_fragments or MOST_FRAGMENTS
         self._budget = problem.budget or DEFAULT_BUDGET
         self._is_partial = is_partial
+        self._likeliest = likeliest
+        self._simplest = simplest
         self.pruned = False
 
     def shortest_trees(self, count: int) -> Candidates:
-        found, cut_off = self._shortest(count)
-        return self._candidates(found, cut_off)
+        return self._candidates(*self._shortest(count, _by_size))
 
     def likeliest_trees(self, count: int) -> Candidates:
+        return self._candidates(*self._cheapest(count, _by_probability))
+
+    def likeliest_derivations(self, count: int) -> Candidates:
+        return self._rederived(*self._cheapest(count, self._likeliest.cost), self._likeliest)
+
+    def simplest_trees(self, count: int) -> Candidates:
+        found, cut_off = self._shortest(count, self._simplest.cost)
+        # A rank that is not exact may also have kept another tree out.
+        pieces = (piece for index in self._task.usable for piece in self._task.pieces[index])
+        is_guessed = any(self._simplest.chart(piece).guesses for piece in pieces)
+        return self._rederived(found, cut_off or is_guessed, self._simplest)
+
+    def with_simplest_derivations(self, trees: Sequence[Candidate]) -> Candidates:
+        return self._rederived([cast(Answer, one).found for one in trees], False, self._simplest)
+
+    def _cheapest(self, count: int, by: Callable[[Piece], Cost]) -> tuple[list[Found], bool]:
         """The shortest derivations set a bound, which leaves few others to look at."""
-        shortest, cut_off = self._shortest(count)
-        if len(shortest) < count:
-            return self._candidates(shortest, cut_off)
-        bound = sorted(one.cost[1] for one in shortest)[count - 1] + _TIE
-        search = Search(self._task, _by_probability, self._limit, self._may_prune)
+        shortest, cut_off = self._shortest(count, _by_size)
+        if len(shortest) < count and not cut_off:
+            return shortest, False
+        prices = sorted(sum(by(piece)[0] for piece in one.pieces) for one in shortest)
+        bound = prices[:count][-1] + _TIE
+        search = Search(self._task, by, self._limit, self._may_prune)
 
         def is_wanted(cost: Cost) -> bool:
             best = search.found[count - 1].cost[0] if len(search.found) >= count else bound
             return cost[0] <= best + _TIE
 
         self._renew_budget()
-        self.pruned = False
+        # Where too few trees set the bound, what was pruned beyond it still matters.
+        self.pruned &= len(shortest) < count
         if self._round(search, bound, is_wanted) and len(search.found) >= count:
-            return self._candidates(search.found, False)
+            return search.found, False
         trees = {one.weighed.key for one in search.found}
         others = [one for one in shortest if one.weighed.key not in trees]
-        return self._candidates([*search.found, *others], True)
+        return [*search.found, *others], True
 
-    def _shortest(self, count: int) -> tuple[list[Found], bool]:
-        search = Search(self._task, _by_size, self._limit, self._may_prune)
+    def _shortest(self, count: int, by: Callable[[Piece], Cost]) -> tuple[list[Found], bool]:
+        """Go on to ever more fragments, until there are enough trees. `by` puts size first."""
+        search = Search(self._task, by, self._limit, self._may_prune)
         budget = self._task.budget
         self._renew_budget()
         start, size = budget.spent, 0
@@ -147,7 +181,23 @@ class Derivations:
         for one in found:
             steps = solution(one.proof, self._problem)
             tree = one.proof.to_tree(self._problem.given)
-            answers.append(Answer(tree, one.weighed.log_probability, len(steps), steps))
+            answers.append(Answer(tree, one.weighed.log_probability, len(steps), steps, one))
+        return Candidates(answers, cut_off or self._is_partial)
+
+    def _rederived(self, found: Sequence[Found], cut_off: bool, chooser: Chooser) -> Candidates:
+        """The trees with their best derivations."""
+        task, answers = self._task, []
+        for one in found:
+            piece = one.weighed
+            proof = rewritten(chooser, one.proof, piece, task.relations.number)
+            # Another form of an equation can divide by zero where the checked one does not.
+            if joint_flaw(proof, task.given, task.goal.scope.constants) is not None:
+                proof, cut_off = one.proof, True
+            cut_off |= chooser.chart(piece).guesses > 0
+            tree, steps = proof.to_tree(self._problem.given), solution(proof, self._problem)
+            figures = chooser.figures(price_of(chooser, proof))
+            answer = Answer(tree, piece.log_probability, int(piece.size), steps, one, figures)
+            answers.append(answer)
         return Candidates(answers, cut_off or self._is_partial)
 
 

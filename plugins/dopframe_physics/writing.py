@@ -19,7 +19,7 @@ def record(example: Example) -> dict[str, Any]:
     keys = _table(example)
     if isinstance(example, Analysis):
         origins = example.derivation.origins if example.derivation else ()
-        keys |= {"fragments": example.shortest, "origins": list(origins)}
+        keys |= {"fragments": len(origins) or None, "origins": list(origins)}
     return keys
 
 
@@ -41,9 +41,13 @@ def _outcome(example: Example) -> str:
         return ""
     if not example.parsed:
         return printable(f"not derived: {example.reason}")
-    count = f"{example.shortest} fragment{'s' * (example.shortest != 1)}"
+    size = len(example.derivation or ())
+    count = f"{size} fragment{'s' * (size != 1)}"
+    figures = "".join(
+        f", {name.replace('_', ' ')} {round(value, 3)}" for name, value in example.figures.items()
+    )
     caveats = ", after pruning" * example.pruned + ", from a cut-off list" * example.cut_off
-    return f"{count}, log probability {example.log_probability:.3f}{caveats}"
+    return f"{count}, log probability {example.log_probability:.3f}{figures}{caveats}"
 
 
 def _title(example: Example) -> str:
