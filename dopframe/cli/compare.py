@@ -1,55 +1,107 @@
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
 
 import dopframe
 from dopframe.cli import shared
-from dopframe.experiments.comparison import DEPTHS, OBJECTIVES
+from dopframe.experiments.grid import DEPTHS, OBJECTIVES, OPTION_TYPES
 from dopframe.experiments.table import text_table
 from dopframe.writing import json_line
 
+_DEPTHS = ",".join(str(depth or "all") for depth in DEPTHS)
+_HELP = {
+    "max_depth": f"Limits on fragment depth.  [default: {_DEPTHS}]",
+    "representation": "plain, or refined (the default).",
+    "estimator": "Estimators. The representation has a default.",
+    "seed": "Seeds for training. The first also chooses the samples and folds.  [default: 0]",
+}
 
-def _depths(_context: click.Context, _option: click.Parameter, text: str) -> list[int | None]:
-    try:
-        return [None if part.strip() == "all" else int(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(
-            f"expected numbers or 'all' between commas, not {text!r}"
-        ) from None
+
+def _value(text: str, types: tuple[type, ...]) -> Any:
+    """What is not of the option's type stays text, for the grid to refuse in its own words."""
+    if bool in types and text in ("true", "false"):
+        return text == "true"
+    for number in (int, float):
+        if number in types:
+            with suppress(ValueError):
+                return number(text)
+    return text
+
+
+def _values(_context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    types = OPTION_TYPES.get(str(option.name), (str,))
+    values = [_value(part.strip(), types) for part in text.split(",")] if text is not None else None
+    return values[0] if values and len(values) == 1 else values
+
+
+def _axes(command: Callable[..., None]) -> Callable[..., None]:
+    """A flag for each field of `Options`."""
+    for name in reversed(OPTION_TYPES):
+        flag = f"--{name.replace('_', '-')}"
+        flags = ["--depths", flag] if name == "max_depth" else [flag]
+        text = _HELP.get(name, f"Values of train's {flag}.")
+        command = click.option(*flags, name, metavar="LIST", callback=_values, help=text)(command)
+    return command
 
 
 @click.command("compare")
 @click.argument("modalities", metavar="[MODALITY]...", nargs=-1)
-@click.option("--train", metavar="CORPUS", help="Train on this, not on the default corpus.")
-@click.option("--test", metavar="CORPUS", help="Test on all of this, not on the default corpus.")
+@click.option("--config", metavar="FILE", help="Run the grids of a TOML file. Flags override it.")
 @click.option(
-    "--depths",
-    default=",".join(str(depth or "all") for depth in DEPTHS),
-    callback=_depths,
-    show_default=True,
-    help="The limits on fragment depth.",
+    "--train", metavar="CORPUS", multiple=True, help="Train on this. Repeat it to compare corpora."
 )
 @click.option(
-    "--objectives", default=",".join(OBJECTIVES), show_default=True, help="dop+ is always shown."
+    "--test", metavar="CORPUS", multiple=True, help="Test on all of this. It can be repeated too."
 )
-@shared.representation_option
-@shared.estimator_option
+@click.option(
+    "--objectives",
+    metavar="LIST",
+    callback=_values,
+    help=f"dop+ is always shown.  [default: {','.join(OBJECTIVES)}]",
+)
+@_axes
 @click.option("--full", is_flag=True, help="Use whole test sets, not samples of them.")
-@click.option("--seed", type=int, default=0, show_default=True, help="Chooses the samples.")
+@click.option("--sample", type=int, metavar="N", help="Test on a sample of N items.")
+@click.option("--max-length", type=int, metavar="N", help="Test only on inputs up to this length.")
+@click.option("--folds", type=int, metavar="K", help="Cross-validate on the training corpus.")
 @shared.no_prune_option
 @shared.json_option
 @shared.jobs_option
 @shared.skip_bad_option
 @shared.encoding_option
 def command(
-    modalities: tuple[str, ...], objectives: str, no_prune: bool, format: str, **options: Any
+    modalities: tuple[str, ...],
+    train: tuple[str, ...],
+    test: tuple[str, ...],
+    no_prune: bool,
+    format: str,
+    **options: Any,
 ) -> None:
-    """Compare DOP+ with most-probable-parse, by fragment depth, across modalities."""
-    names = [name.strip() for name in objectives.split(",")]
-    cells = dopframe.compare(modalities, objectives=names, prune=not no_prune, **options)
+    """Compare models and objectives across modalities.
+
+    By default: DOP+ and most-probable-parse, by fragment depth. A LIST has commas between its
+    values, and "all" for no limit. Every combination of the values is measured.
+    """
+    settings = {name: value for name, value in options.items() if value is not None}
+    cells = dopframe.compare(
+        modalities, prune=False if no_prune else None, **_corpora(train, test), **settings
+    )
     if format == "json":
         shared.emit(json_line(cell.as_dict()) for cell in cells)
     else:
         shared.emit([text_table(cells)])
+
+
+def _corpora(train: tuple[str, ...], test: tuple[str, ...]) -> dict[str, Any]:
+    """Repeated corpora pair up in order; a single one goes with all the others."""
+    given = {key: names for key, names in {"train": train, "test": test}.items() if names}
+    if (count := max(len(train), len(test))) < 2:
+        return {key: names[0] for key, names in given.items()}
+    if any(len(names) not in (1, count) for names in given.values()):
+        raise dopframe.UsageError("give --train and --test equally often, or one of them once")
+    pairs = [{key: names[n % len(names)] for key, names in given.items()} for n in range(count)]
+    return {"corpus": pairs}

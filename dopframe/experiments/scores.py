@@ -62,13 +62,21 @@ def evaluate(
 
 
 def score_pairs(modality: Modality, pairs: Iterable[tuple[Example, Example]]) -> Scores:
+    return pool_matches(match_pair(modality, *pair) for pair in pairs)
+
+
+def match_pair(modality: Modality, gold: Example, predicted: Example) -> Mapping[str, Match]:
+    try:
+        return modality.match(gold, predicted)
+    except InputError as error:
+        raise locate(error, predicted) from None
+
+
+def pool_matches(items: Iterable[Mapping[str, Match]]) -> Scores:
     matches: dict[str, list[Match]] = defaultdict(list)
-    for gold, predicted in pairs:
-        try:
-            for measure, match in modality.match(gold, predicted).items():
-                matches[measure].append(match)
-        except InputError as error:
-            raise locate(error, predicted) from None
+    for item in items:
+        for measure, match in item.items():
+            matches[measure].append(match)
     if not matches:
         raise InputError("no pair of trees could be scored")
     headline, *others = matches

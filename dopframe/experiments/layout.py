@@ -1,0 +1,189 @@
+"""Arranging one grid's cells in rows and columns, and saying what they were measured on.
+
+The text, LaTeX and HTML tables all follow this.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dopframe.experiments.cell import Cell
+from dopframe.experiments.grid import OPTION_TYPES, PAIRED_AXES
+
+K = TypeVar("K", bound=Hashable)
+
+#: What stands for the figure of a cell that has none.
+MISSING = "n/a"
+_MOST_COLUMNS = 4
+
+
+def grouped(cells: Iterable[Cell], key: Callable[[Cell], K]) -> dict[K, list[Cell]]:
+    groups: dict[K, list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault(key(cell), []).append(cell)
+    return groups
+
+
+def label(cell: Cell, axis: str) -> str:
+    """The cell's place on an axis, in the words of a grid's file."""
+    if axis == "corpus":
+        return cell.train if cell.folds else f"{cell.train} / {cell.test}"
+    value = getattr(cell.options if axis in OPTION_TYPES else cell, axis)
+    if value is None:
+        return "all" if axis.startswith(("max_", "min_")) else "default"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def heading(axis: str) -> str:
+    return axis.replace("_", " ")
+
+
+def varying(cells: Sequence[Cell]) -> list[str]:
+    """The axes on which the cells of one modality differ."""
+    by_modality = grouped(cells, lambda cell: cell.modality).values()
+    return [
+        axis
+        for axis in ("corpus", *PAIRED_AXES)
+        if any(len({label(cell, axis) for cell in own}) > 1 for own in by_modality)
+    ]
+
+
+def place(cell: Cell, axes: Iterable[str]) -> str:
+    """Such as "syntax, max depth 2, mpp"."""
+    named = ("modality", "corpus", "objective")
+    return ", ".join(
+        label(cell, axis) if axis in named else f"{heading(axis)} {label(cell, axis)}"
+        for axis in axes
+    )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each modality has all the `columns`, which are the values of one axis."""
+
+    row_axes: Sequence[str]
+    column_axis: str | None
+    rows: Sequence[tuple[str, ...]]
+    modalities: Sequence[str]
+    columns: Sequence[str]
+    cells: Mapping[tuple[tuple[str, ...], str, str], Cell]
+
+    @staticmethod
+    def of(cells: Sequence[Cell]) -> Layout:
+        def values(axis: str) -> list[str]:
+            return list(dict.fromkeys(label(cell, axis) for cell in cells))
+
+        axes = varying(cells)
+        narrow = [a for a in axes if len(values(a)) <= _MOST_COLUMNS and a != "corpus"]
+        across: str | None = "objective"
+        if "objective" not in narrow and (len(axes) > 1 or "objective" in axes):
+            across = min(reversed(narrow), key=lambda a: len(values(a)), default=None)
+        down = [axis for axis in axes if axis != across] or ["max_depth"]
+        placed = {
+            (
+                tuple(label(cell, axis) for axis in down),
+                cell.modality,
+                _column(cell, across),
+            ): cell
+            for cell in cells
+        }
+        rows = list(dict.fromkeys(row for row, _, _ in placed))
+        columns = list(dict.fromkeys(column for _, _, column in placed))
+        return Layout(down, across, rows, values("modality"), columns, placed)
+
+    @property
+    def headings(self) -> list[str]:
+        return [heading(axis) for axis in self.row_axes]
+
+    @property
+    def subject(self) -> str:
+        """Such as "fragment depth and estimator"."""
+        axes = [*self.row_axes, *({self.column_axis} - {"objective", None})]
+        *first, last = ("fragment depth" if a == "max_depth" else heading(str(a)) for a in axes)
+        return f"{', '.join(first)} and {last}" if first else last
+
+    def figures(
+        self, row: tuple[str, ...], modality: str, show: Callable[[Cell], str]
+    ) -> list[str]:
+        found = (self.cells[row, modality, column] for column in self.columns)
+        return [MISSING if cell.error else show(cell) for cell in found]
+
+
+def _column(cell: Cell, axis: str | None) -> str:
+    if axis is None:
+        return ""
+    # A name says what it is, and a number or a truth value does not.
+    return label(cell, axis) if str in OPTION_TYPES.get(axis, ()) else place(cell, [axis])
+
+
+def notes(cells: Sequence[Cell]) -> list[str]:
+    """What each modality and corpus was measured on."""
+    layout = Layout.of(cells)
+    shown = {*layout.row_axes, layout.column_axis}
+    groups = grouped(cells, lambda cell: (cell.modality, cell.train, cell.test))
+    return [_note(own, shown) for own in groups.values()]
+
+
+def failures(cells: Sequence[Cell]) -> list[str]:
+    """Each reason why a cell has no figure, once, with what the cells that it struck share."""
+    axes, lines = ["modality", *varying(cells)], []
+    failed = grouped((cell for cell in cells if cell.error), lambda c: (c.modality, c.error))
+    for (_, reason), own in failed.items():
+        common = [axis for axis in axes if len({label(cell, axis) for cell in own}) == 1]
+        count = f" ({len(own)} cells)" if len(own) > 1 else ""
+        lines.append(f"{MISSING} for {place(own[0], common)}{count}: {reason}")
+    return lines
+
+
+def _note(cells: Sequence[Cell], shown: set[str | None]) -> str:
+    measured = [cell for cell in cells if not cell.error]
+    first = (measured or cells)[0]
+    limit = f" up to length {first.max_length}" if first.max_length else ""
+    if first.n_test < first.n_available:
+        tested = (
+            f"a sample of {first.n_test} of the {first.n_available} in {first.test}{limit} "
+            f"(seed {first.seed}; --full uses all)"
+        )
+    else:
+        tested = f"all {first.n_test} of {first.test}{limit}"
+    if first.folds:
+        tested += f", in {first.folds} folds drawn with seed {first.seed}"
+    trained = (
+        f"at least {first.n_train} a fold" if first.folds else f"{first.n_train} of {first.train}"
+    )
+    sentences = [
+        f"{first.modality}: {first.measure}, on {tested}.",
+        f"Trained on {trained}; {_models(measured or cells, shown)}.",
+        f"{first.data}." if first.data else "",
+    ]
+    caveats = {
+        "had no analysis": sum(cell.n_unparsed for cell in cells),
+        "rest on pruning": sum(cell.n_pruned for cell in cells),
+        "rest on a cut-off candidate list": sum(cell.n_cut_off for cell in cells),
+    }
+    if found := [f"{count} {what}" for what, count in caveats.items() if count]:
+        sentences.append(f"Of the {len(measured) * first.n_test} results, {', '.join(found)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _models(cells: Sequence[Cell], shown: set[str | None]) -> str:
+    """The settings that the table does not show."""
+    first = cells[0]
+    parts = [
+        f"{' or '.join(dict.fromkeys(getattr(cell, axis) for cell in cells))} {axis}"
+        for axis in ("representation", "estimator")
+    ]
+    usual = type(first.options)()
+    parts += [
+        place(first, [axis])
+        for axis in OPTION_TYPES
+        if axis not in {*shown, "representation", "estimator", "seed"}
+        and getattr(first.options, axis) != getattr(usual, axis)
+    ]
+    if "objective" not in shown:
+        parts.append(f"objective {first.objective}")
+    if "prune" not in shown and not first.prune:
+        parts.append("no pruning")
+    return ", ".join(parts)
