@@ -18,6 +18,9 @@ from dopframe.estimators import Weights
 from dopframe.example import Corpus, Example
 from dopframe.experiments.comparison import Cell, compare
 from dopframe.experiments.scores import Scores, evaluate
+from dopframe.explaining.explanation import Explanation, explain
+from dopframe.explaining.facts import FragmentInfo
+from dopframe.explaining.inventory import top_fragments
 from dopframe.fragments import FragmentList, Fragments
 from dopframe.hookspecs import hookimpl
 from dopframe.loading import load
@@ -58,9 +61,9 @@ __version__ = "0.1.0"
 __all__ = [  # noqa: RUF022
     # Using models
     "train", "load", "evaluate", "compare", "read_corpus", "read_inputs", "write",
-    "corpora", "fetch", "plugins", "show_progress",
+    "explain", "top_fragments", "corpora", "fetch", "plugins", "show_progress",
     "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "InputScore",
-    "Scores", "Cell", "PluginInfo",
+    "Explanation", "FragmentInfo", "Scores", "Cell", "PluginInfo",
     "DopframeError", "InputError", "ModelError", "PluginError", "UsageError",
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",

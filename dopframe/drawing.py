@@ -16,6 +16,10 @@ _CELL_WIDTH, _ROW_HEIGHT, _FONT_SIZE = 8.5, 40, 14
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
+def printable(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
+
+
 @dataclass
 class _Box:
     """A node or word, measured in character cells. `left` and `centre` start out relative."""
@@ -29,7 +33,7 @@ class _Box:
 
 
 def _measure(text: str, parts: list[_Box | str]) -> _Box:
-    text = _CONTROL.sub("\ufffd", text)
+    text = printable(text)
     children = [_measure(part, []) if isinstance(part, str) else part for part in parts]
     own = max(cell_len(text), 1)
     if not children:

@@ -37,6 +37,12 @@ class Representation:
     #: What max-constituents charges for a constituent: it pays off above this posterior.
     constituent_cost = 0.0
 
+    # These, and the methods from `tokens` on, only change how fragments are shown.
+    #: What a reader must know to make sense of the fragments, in a sentence or two.
+    legend = ""
+    #: Whether trees are chains: a fragment's last site holds what follows it, not a part of it.
+    is_chain = False
+
     def fit(self, examples: Sequence[Example]) -> None:
         """Learn what `encode` and `query` need from the training corpus."""
 
@@ -82,3 +88,34 @@ class Representation:
     def constituents(self, label: str) -> tuple[str, ...]:
         """The names under which a node with this label counts towards max-constituents."""
         return (label,)
+
+    def tokens(self, input: Any, tree: Tree) -> Sequence[tuple[str, Mapping[str, int]] | None]:
+        """For each leaf of an encoded tree, what it stands for in the input, or None for nothing.
+
+        That is a text and its place, such as `("5_", {"note": 9, "bar": 2})`; the first unit counts
+        the leaves of the decoded tree from 1. Neighbours that are equal are one token. The result
+        is empty where an input is no sequence.
+        """
+        if not isinstance(self.query(input), Sequence):
+            return ()
+        return [(word, {"word": n}) for n, word in enumerate(self.decode(tree, input).leaves(), 1)]
+
+    def readable(self, fragment: Tree, words: Sequence[str] | None) -> Tree:
+        """A fragment in the user's own terms. In a derivation, `words` are its leaves' tokens."""
+        return fragment
+
+    def own_labels(self, label: str) -> tuple[str, ...]:
+        """The user's labels under which a search by root finds this encoded label."""
+        return (label,)
+
+    def encoded_words(self, word: str) -> Iterable[str]:
+        """The encoded words that stand for a user's word; raise UsageError to say why none does."""
+        return (word,)
+
+    def is_detail(self, fragment: Tree) -> bool:
+        """Whether a fragment says too little to be shown in a derivation unless asked for."""
+        return False
+
+    def title(self, id: str) -> str | None:
+        """What people call the corpus item with this id, if it has a name."""
+        return None

@@ -11,7 +11,18 @@ from typing import Any
 import click
 
 import dopframe
-from dopframe.cli import compare, convert, corpora, evaluate, parse, plugins, score, train
+from dopframe.cli import (
+    compare,
+    convert,
+    corpora,
+    evaluate,
+    explain,
+    fragments,
+    parse,
+    plugins,
+    score,
+    train,
+)
 
 BAD_INPUT = 2
 
@@ -45,7 +56,18 @@ def main() -> None:
     """Data-Oriented Parsing for language, music and physics problem solving."""
 
 
-for _module in (compare, train, parse, score, evaluate, convert, corpora, plugins):
+for _module in (
+    compare,
+    train,
+    parse,
+    explain,
+    fragments,
+    score,
+    evaluate,
+    convert,
+    corpora,
+    plugins,
+):
     main.add_command(_module.command)
 
 

@@ -17,6 +17,9 @@ from dopframe.storage import atomic_write
 class CommandWithFlags(click.Command):
     """A command that also takes the modalities' flags, and passes them on as `settings`."""
 
+    #: The other commands whose flags it takes.
+    also: tuple[str, ...] = ()
+
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         return [*super().get_params(ctx), *self._flags(ctx).values()]
 
@@ -40,10 +43,14 @@ class CommandWithFlags(click.Command):
                 )
                 for modality in registry().offers("modality").values()
                 for flag in modality.flags
-                if self.name in flag.commands and flag.name not in taken
+                if {self.name, *self.also}.intersection(flag.commands) and flag.name not in taken
             }
         flags: dict[str, click.Option] = ctx.meta[__name__]
         return flags
+
+
+class CommandThatParses(CommandWithFlags):
+    also = ("parse",)
 
 
 encoding_option = click.option(
@@ -74,6 +81,13 @@ estimator_option = click.option(
     "--estimator",
     metavar="NAME",
     help="dop1, bonnema, equal-weights or a plugin's. The representation has a default.",
+)
+origins_option = click.option(
+    "--origins",
+    type=int,
+    default=3,
+    metavar="N",
+    help="Name the first N corpus items of each fragment. Default: 3.",
 )
 output_option = click.option(
     "--output", "-o", metavar="FILE", help="Write to a file, not to standard output."

@@ -20,7 +20,7 @@ from dopframe import (
 )
 from dopframe_melody import essen
 from dopframe_melody.chain.estimator import ChainEstimator
-from dopframe_melody.chain.representation import NoteChain
+from dopframe_melody.chain.readable import ReadableChain
 from dopframe_melody.melody import Melody
 from dopframe_melody.modality import MelodyModality, song_of
 from dopframe_melody.plain import FlatTrees
@@ -52,11 +52,11 @@ def dop_corpora() -> Iterable[Corpus]:
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
-    kind = {"plain": FlatTrees, "refined": NoteChain}.get(options.representation)
+    kind = {"plain": FlatTrees, "refined": ReadableChain}.get(options.representation)
     return kind() if modality == "melody" and kind else None
 
 
 @hookimpl
 def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
     wanted = modality, options.representation, options.estimator
-    return ChainEstimator() if wanted == ("melody", "refined", NoteChain.estimator) else None
+    return ChainEstimator() if wanted == ("melody", "refined", ReadableChain.estimator) else None

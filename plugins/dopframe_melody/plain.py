@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dopframe import Example, Lattice, Representation, Tree
+from dopframe import Example, Lattice, Tree
+from dopframe_melody.citing import LEGEND, Titled, Token, note_tokens
 from dopframe_melody.melody import Melody
 from dopframe_melody.tokens import leaves
-from dopframe_melody.trees import marked_starts, phrase_starts, phrase_tree
+from dopframe_melody.trees import NOTE, marked_starts, phrase_starts, phrase_tree
 
 _VERSION = 1
 
 
-class FlatTrees(Representation):
+class FlatTrees(Titled):
     # The depth-1 model knows only how many notes a phrase has, so it may prune very little.
     pruning = 1e-7
     coarse_pruning = None
+    legend = f"{LEGEND} S is a song, P a phrase and N a note."
 
     def encode(self, example: Example) -> Tree:
         return phrase_tree(_spelled(example.input), marked_starts(example))
@@ -28,10 +30,17 @@ class FlatTrees(Representation):
         return phrase_tree(input, phrase_starts(tree))
 
     def state(self) -> Mapping[str, Any]:
-        return {"version": _VERSION}
+        return {"version": _VERSION, **super().state()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         check_version(state, _VERSION)
+        super().restore(state)
+
+    def tokens(self, input: Melody, tree: Tree) -> Sequence[Token]:
+        return note_tokens(input, phrase_starts(tree), range(len(input.notes)))
+
+    def is_detail(self, fragment: Tree) -> bool:
+        return fragment.label == NOTE
 
 
 def _spelled(melody: Melody) -> Melody:

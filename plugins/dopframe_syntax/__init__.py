@@ -10,11 +10,11 @@ from dopframe_syntax import estimator
 from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
 from dopframe_syntax.plain import Plain
-from dopframe_syntax.refined import Refined
+from dopframe_syntax.readable import ReadableRefined
 
 __all__: list[str] = []
 
-_REPRESENTATIONS = {"plain": Plain, "refined": Refined}
+_REPRESENTATIONS = {"plain": Plain, "refined": ReadableRefined}
 
 
 @hookimpl

@@ -1,0 +1,51 @@
+"""Explanations as HTML: a page that needs no other file, or a part of a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from dopframe.analysis import Analysis
+from dopframe.drawing import printable
+from dopframe.explaining import wording
+from dopframe.explaining.view import View
+from dopframe.tree import Tree
+
+if TYPE_CHECKING:
+    from dopframe.explaining.explanation import Explanation
+
+
+def as_page(
+    explanations: Iterable[Explanation], details: bool, is_embedded: bool = False
+) -> Iterator[str]:
+    """The pieces of one page, as the explanations come."""
+    views = (View(explanation, details) for explanation in explanations)
+    return _template().generate(views=views, details=details, is_embedded=is_embedded)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    filters = wording.from_log, wording.number, wording.origins, wording.place
+    environment.filters |= {"drawn": _drawn, **{each.__name__: each for each in filters}}
+    return environment.get_template("page.jinja")
+
+
+def _drawn(subject: Tree | Analysis) -> Markup:
+    """The drawings escape their own text. A derivation that can draw itself knows best."""
+    if isinstance(subject, Tree):
+        return Markup(subject.svg())
+    draw = getattr(subject.derivation, "svg", None)
+    return Markup(draw() if draw else subject.tree.svg() if subject.tree else "")

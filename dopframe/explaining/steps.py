@@ -1,0 +1,150 @@
+"""A derivation laid over its input: which passage each fragment covers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from dopframe.derivation import Derivation
+from dopframe.explaining.facts import FragmentInfo, Index
+from dopframe.representation import Representation
+from dopframe.tree import Tree
+
+Token = tuple[str, Mapping[str, int]]
+
+# What other fragments supply is shortened to its ends from this many tokens on.
+_LONG = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(FragmentInfo):
+    """A fragment in a derivation.
+
+    `passage` is the part of the input that it covers, with what other fragments supply in square
+    brackets, and `place` has its first and last word, note or bar. Both are empty where the input
+    is no sequence. A fragment that `is_given` came with the input, not from the corpus.
+    """
+
+    passage: str = ""
+    place: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    is_given: bool = False
+    is_detail: bool = False
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {
+            "passage": self.passage,
+            "place": {unit: list(ends) for unit, ends in self.place.items()},
+            "given": self.is_given,
+            "detail": self.is_detail,
+        }
+
+
+class _Part(NamedTuple):
+    """A word or a site on a fragment's frontier, with the leaves of the tree that it covers."""
+
+    start: int
+    end: int
+    is_word: bool
+
+
+def steps_of(
+    derivation: Derivation,
+    tree: Tree,
+    tokens: Sequence[Token | None],
+    representation: Representation,
+    index: Index,
+    origins: int,
+) -> tuple[Step, ...]:
+    """`tokens` stand for the leaves of the encoded `tree`, or are empty."""
+    frontiers = _frontiers(derivation.fragments, tree) if tokens else None
+    steps = []
+    for number, fragment in enumerate(derivation.fragments):
+        frontier = frontiers[number] if frontiers else []
+        own = [tokens[part.start] for part in frontier if part.is_word]
+        words = [token[0] if token else "" for token in own] if frontier else None
+        info = index.describe(fragment, origins, words)
+        if (origin := derivation.origins[number]) is None:
+            info = FragmentInfo(info.fragment, fragment, None, None, (), None)
+        elif info.n_origins is None:
+            info = replace(info, origins=(index.origin(origin),))
+        if representation.is_chain and frontier and not frontier[-1].is_word:
+            frontier = frontier[:-1]
+        covered = tokens[frontier[0].start : frontier[-1].end] if frontier else ()
+        steps.append(
+            Step(
+                **vars(info),
+                passage=_passage(frontier, tokens),
+                place=_place(covered),
+                is_given=origin is None,
+                is_detail=representation.is_detail(fragment),
+            )
+        )
+    return tuple(steps)
+
+
+def distinct(tokens: Iterable[Token | None]) -> list[Token]:
+    """Each token of the input once."""
+    return [token for token, _ in groupby(filter(None, tokens))]
+
+
+def shortened(texts: Sequence[str]) -> str:
+    return " ".join(texts if len(texts) < _LONG else [*texts[:3], "…", *texts[-2:]])
+
+
+def _frontiers(fragments: Sequence[Tree], tree: Tree) -> list[list[_Part]] | None:
+    """None unless the fragments build the tree by leftmost substitution."""
+    width = {id(node): end - start for node, start, end in tree.spans()}
+    open_sites = [(tree, 0)]
+    frontiers: list[list[_Part]] = []
+    for fragment in fragments:
+        if not open_sites:
+            return None
+        root, position = open_sites.pop()
+        frontier, sites = [], []
+        pending: list[tuple[Tree | str, Tree | str]] = [(fragment, root)]
+        while pending:
+            part, node = pending.pop()
+            if isinstance(part, str) and isinstance(node, str):
+                frontier.append(_Part(position, position + 1, True))
+            elif isinstance(part, str) or isinstance(node, str) or part.label != node.label:
+                return None
+            elif not part.children:
+                sites.append((node, position))
+                frontier.append(_Part(position, position + width[id(node)], False))
+            elif len(part.children) == len(node.children):
+                pending += zip(part.children[::-1], node.children[::-1], strict=True)
+                continue
+            else:
+                return None
+            position = frontier[-1].end
+        open_sites += sites[::-1]
+        frontiers.append(frontier)
+    return None if open_sites else frontiers
+
+
+def _passage(frontier: Sequence[_Part], tokens: Sequence[Token | None]) -> str:
+    """A token of several leaves is the fragment's own if any of them is."""
+    owned = [
+        (token, None if part.is_word else site)
+        for site, part in enumerate(frontier)
+        for token in tokens[part.start : part.end]
+        if token
+    ]
+    suppliers = []
+    for (text, _), leaves in groupby(owned, key=lambda pair: pair[0]):
+        sites = [site for _, site in leaves]
+        suppliers.append((text, None if None in sites else sites[0]))
+    pieces = []
+    for site, run in groupby(suppliers, key=lambda pair: pair[1]):
+        texts = [text for text, _ in run]
+        pieces.append(" ".join(texts) if site is None else f"[{shortened(texts)}]")
+    return " ".join(pieces)
+
+
+def _place(tokens: Iterable[Token | None]) -> dict[str, tuple[int, int]]:
+    places = [token[1] for token in tokens if token]
+    if not places:
+        return {}
+    return {unit: (at, places[-1][unit]) for unit, at in places[0].items() if unit in places[-1]}

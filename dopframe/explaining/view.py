@@ -1,0 +1,77 @@
+"""What the terminal and the page both say of an explanation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dopframe.explaining import wording
+from dopframe.explaining.steps import Step
+from dopframe.registry import registry
+
+if TYPE_CHECKING:
+    from dopframe.explaining.explanation import Explanation
+
+# The figure that shows which derivation an objective went by.
+_DERIVATIONS = {
+    "derivation_log_probability": "The most probable derivation",
+    "rank_sum": "The simplest derivation",
+}
+
+
+class View:
+    def __init__(self, explanation: Explanation, details: bool) -> None:
+        self.analysis = analysis = explanation.analysis
+        self.runners_up = explanation.runners_up
+        self.caveats = explanation.caveats
+        self.objective = explanation.objective
+        self._all_steps = explanation.steps
+        representation = explanation._model._representation
+        title = getattr(analysis.input, "title", None)
+        self.name = f"{title} ({analysis.id})" if title and isinstance(title, str) else analysis.id
+        self.legend = representation.legend
+        #: The fragments of a chain are too long to read, and their passages say more.
+        self.shows_fragments = details or not representation.is_chain
+        numbered = list(enumerate(explanation.steps, 1))
+        #: Each with its number in the whole derivation.
+        self.steps = [pair for pair in numbered if details or not pair[1].is_detail] or numbered
+
+    @property
+    def choice(self) -> str:
+        """The objective, and what it picks."""
+        summary = registry().find("objective", self.objective.partition(":")[0]).summary
+        return f"{self.objective} picks {summary}."
+
+    @property
+    def figures(self) -> list[tuple[str, str]]:
+        analysis = self.analysis
+        figures = [("probability", wording.from_log(analysis.log_probability))]
+        if (share := analysis.conditional_probability) is not None:
+            figures.append(("given the input", f"{share:.3g}"))
+        figures.append(("fewest fragments", wording.number(analysis.shortest)))
+        for name, value in analysis.figures.items():
+            title = name.replace("_", " ")
+            if "log probability" in title:
+                figures.append((title.replace("log ", ""), wording.from_log(value)))
+            else:
+                figures.append((title, wording.number(value)))
+        return figures
+
+    @property
+    def heading(self) -> str:
+        """Which derivation is shown, and how much of it."""
+        total = len(self._all_steps)
+        usual = "A shortest derivation" if total == self.analysis.shortest else "A derivation"
+        kind = next((_DERIVATIONS[n] for n in self.analysis.figures if n in _DERIVATIONS), usual)
+        hidden = total - len(self.steps)
+        left_out = f"; {hidden:,} that only fill in details are left out" if hidden else ""
+        return f"{kind}: {wording.counted(total, 'fragment')}{left_out}"
+
+    @staticmethod
+    def standing(step: Step) -> str:
+        """A step's probability and count."""
+        if step.is_given:
+            return "given with the input"
+        if step.count is None:
+            return "not in the corpus in this form"
+        probability = wording.from_log(step.log_probability)
+        return f"probability {probability}, count {wording.number(step.count)}"
