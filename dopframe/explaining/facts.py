@@ -189,6 +189,6 @@ _indices: WeakKeyDictionary[Model, Index] = WeakKeyDictionary()
 
 
 def index_of(model: Model) -> Index:
-    if (index := _indices.get(model)) is None or index._fragments is not model.fragments:
+    if (index := _indices.get(model)) is None:
         index = _indices[model] = Index(model)
     return index

@@ -15,6 +15,8 @@ from dopframe.explaining.steps import shortened
 from dopframe.model import MAX_K_BEST, Model
 from dopframe.tree import Tree
 
+_RESERVE = 4
+
 
 class Constituent(NamedTuple):
     """A label over the leaves from `start` up to `end`; both are None where there is no order."""
@@ -63,9 +65,7 @@ def runners_up_of(
     """
     name = objective.partition(":")[0]
     seen, found, cut_off = {winner.tree}, list[RunnerUp](), False
-    # Several encoded trees can be one tree to the user, so some are asked for in reserve.
-    asked = min(2 * count + 1, MAX_K_BEST)
-    for rivals, is_listed in _lists(model, winner, objective, asked, prune, settings):
+    for rivals, is_listed in _lists(model, winner, objective, count, prune, settings):
         cut_off |= rivals[0].cut_off
         for rival in rivals:
             if rival.tree in seen or len(found) == count:
@@ -93,18 +93,22 @@ def _lists(
     The winner was parsed apart, since a longer list widens the search, and a search that was cut
     off could then end elsewhere than that of `parse`.
     """
-
-    def trees(name: str, **settings: Any) -> list[Analysis]:
-        try:
-            best = model.parse(winner, name, prune=prune, k_best=count, **settings)
-        except UsageError:  # The objective gives only one tree, or the modality has no mpp.
-            return []
-        return [best, *best.alternatives] if best.parsed else []
-
-    if own := trees(objective, **settings):
-        yield own, True
-    if len(own) < count and objective != "mpp" and (likeliest := trees("mpp")):
-        yield likeliest, False
+    for name, own in dict.fromkeys([(objective, True), ("mpp", objective == "mpp")]):
+        # Several encoded trees can be one tree to the user, so a longer list may be needed.
+        for length in (count + 1, min(_RESERVE * (count + 1), MAX_K_BEST)):
+            try:
+                best = model.parse(
+                    winner, name, prune=prune, k_best=length, **(settings if own else {})
+                )
+            except UsageError:  # The objective gives only one tree, or the modality has no mpp.
+                break
+            if not best.parsed:
+                break
+            yield [best, *best.alternatives], own
+            if 1 + len(best.alternatives) < length:
+                break
+        else:
+            return  # The list goes on, so nothing can be said of a tree that is not on it.
 
 
 def _only_in(tree: Tree | None, other: Tree | None, unit: str | None) -> tuple[Constituent, ...]:
