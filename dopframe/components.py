@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dopframe.defaults import CHOICES
-from dopframe.errors import PluginError, UsageError
+from dopframe.errors import ModelError, PluginError, UsageError
 from dopframe.options import Options
 from dopframe.protocols import Combination, FragmentExtraction, ProbabilityModel
 from dopframe.registry import registry
@@ -46,6 +46,20 @@ def choose_components(modality: str, options: Options) -> Components:
         if options.estimator is None:
             options = replace(options, estimator=answer.estimator)
     return Components(options, suppliers, *answers)
+
+
+def same_components(modality: str, options: Options, suppliers: Suppliers) -> Components:
+    """Ask the very plugins that a model was trained with."""
+    require_plugins(suppliers, _HOOKS)
+    answers = (ask(hook, modality, options, suppliers[hook])[0] for hook in _HOOKS)
+    return Components(options, suppliers, *answers)
+
+
+def require_plugins(suppliers: Suppliers, hooks: Iterable[str]) -> None:
+    for hook in hooks:
+        for name in suppliers[hook]:
+            if registry().implementation(name) is None:
+                raise ModelError(f"needs the plugin {name!r}, which is missing or broken")
 
 
 def ask(

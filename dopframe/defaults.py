@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from dopframe.estimators.ml import MaximumLikelihood
 from dopframe.estimators.relative import ESTIMATORS
-from dopframe.fragments import AllFragments
+from dopframe.fragments.sets import SETS
 from dopframe.hookspecs import hookimpl
 from dopframe.objectives import OBJECTIVES
 from dopframe.options import Options
@@ -14,8 +15,8 @@ from dopframe.substitution import LabelSubstitution
 #: The values that the core knows for each option, for messages.
 CHOICES = {
     "representation": ("plain", "refined"),
-    "fragments": ("all",),
-    "estimator": tuple(ESTIMATORS),
+    "fragments": tuple(SETS),
+    "estimator": (*ESTIMATORS, "ml"),
 }
 
 
@@ -26,11 +27,13 @@ def dop_representation(options: Options) -> Representation | None:
 
 @hookimpl
 def dop_fragment_extraction(options: Options) -> FragmentExtraction | None:
-    return AllFragments(options.max_depth) if options.fragments == "all" else None
+    return SETS[options.fragments](options) if options.fragments in SETS else None
 
 
 @hookimpl
 def dop_probability_model(options: Options) -> ProbabilityModel | None:
+    if options.estimator == "ml":
+        return MaximumLikelihood(options.iterations, options.seed)
     return ESTIMATORS.get(options.estimator or "")
 
 

@@ -34,12 +34,13 @@ def dop_representation(modality: str, options: Options) -> Representation | None
 
 @hookspec(firstresult=True)
 def dop_fragment_extraction(modality: str, options: Options) -> FragmentExtraction | None:
-    """Which fragments count. The core offers "all", up to `options.max_depth`."""
+    """Which fragments count. The core offers "all", "sampled", "sampled-by-depth" and
+    "recurring", each up to `options.max_depth`."""
 
 
 @hookspec(firstresult=True)
 def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
-    """What fragments weigh. The core offers "dop1", "bonnema" and "equal-weights"."""
+    """What fragments weigh. The core offers "dop1", "bonnema", "equal-weights" and "ml"."""
 
 
 @hookspec(firstresult=True)

@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from dopframe.components import NEEDED_TO_PARSE, ask, choose_components
+from dopframe.components import NEEDED_TO_PARSE, ask, choose_components, require_plugins
 from dopframe.errors import ModelError
 from dopframe.model import Model
 from dopframe.modelfile import DAMAGE, Stored, damaged, read_model
@@ -41,10 +41,7 @@ def load(model: str | os.PathLike[str]) -> Model:
 
 def _assemble(stored: Stored) -> Model:
     """Ask the very plugins that the model was trained with, whatever else is installed now."""
-    for hook in NEEDED_TO_PARSE:
-        for name in stored.suppliers[hook]:
-            if registry().implementation(name) is None:
-                raise ModelError(f"needs the plugin {name!r}, which is missing or broken")
+    require_plugins(stored.suppliers, NEEDED_TO_PARSE)
     if not registry().owner("modality", stored.modality):
         raise ModelError(f"needs a plugin that supplies the modality {stored.modality!r}")
     options = Options(**stored.options)

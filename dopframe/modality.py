@@ -81,6 +81,14 @@ class Modality:
             setattr(chosen, name, value)
         return chosen
 
+    def _claim_flags(self, values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Split the values that are set into the core's and this modality's own. Where both know
+        a name it is the modality's, so that a new option never takes over a plugin's flag."""
+        flags = {flag.name for flag in self.flags}
+        given = {name: value for name, value in values.items() if value is not None}
+        own = {name: value for name, value in given.items() if name in flags}
+        return {name: value for name, value in given.items() if name not in own}, own
+
     def comparison_corpora(self) -> tuple[str | None, str | None]:
         """What `compare` trains and tests on by default."""
         return self.train, self.test

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import threading
 from collections.abc import Iterable, Iterator
@@ -18,13 +19,25 @@ from dopframe.example import Example
 from dopframe.fragments import Fragments
 from dopframe.modality import Modality
 from dopframe.modelfile import Stored, write_model
+from dopframe.objectives.choosing import find_objective, setting_names
 from dopframe.options import Options
 from dopframe.parallel import ordered_map
 from dopframe.progress import track
-from dopframe.protocols import Combination, Objective, Parser, Posteriors, Score, Space
+from dopframe.protocols import (
+    Combination,
+    InputProbability,
+    InputScore,
+    Objective,
+    Parser,
+    Posteriors,
+    Score,
+    Space,
+)
 from dopframe.reading import locate
-from dopframe.registry import registry
 from dopframe.representation import Representation
+from dopframe.weighting import TreeWeights
+
+log = logging.getLogger("dopframe")
 
 MAX_K_BEST = 1000
 
@@ -77,10 +90,10 @@ class Model:
     ) -> Analysis:
         """Analyse one input: an Example, or any value that the modality accepts.
 
-        Other keywords are the modality's flags.
+        Other keywords are the modality's flags, and the objective's settings, such as `n`.
         """
-        example = self._to_parse(input, "1", self.modality.configured(**settings))
-        return self._analyse(example, self._objective(objective, k_best), prune, k_best)
+        modality, chosen = self._configured(objective, k_best, settings)
+        return self._analyse(self._to_parse(input, "1", modality), chosen, prune, k_best)
 
     def parse_all(
         self,
@@ -95,8 +108,7 @@ class Model:
         """Analyse many inputs, in order. The results do not depend on `jobs`."""
         if isinstance(inputs, str):
             raise UsageError("parse_all takes a list of inputs; see read_inputs for a file")
-        chosen = self._objective(objective, k_best)
-        modality = self.modality.configured(**settings)
+        modality, chosen = self._configured(objective, k_best, settings)
         examples = [self._to_parse(one, str(n), modality) for n, one in enumerate(inputs, 1)]
         analyse = partial(self._analyse, objective=chosen, prune=prune, count=k_best)
         return track(ordered_map(analyse, examples, jobs), "Parsing", len(examples))
@@ -111,6 +123,39 @@ class Model:
             raise locate(error, example) from None
         except NoAnalysis:
             return Score(None, None)
+
+    def score_input(self, input: Any, *, prune: bool = True, **settings: Any) -> InputScore:
+        """The probability of an input, summed over its trees."""
+        example = self._to_parse(input, "1", self.modality.configured(**settings))
+        if example.input is None:
+            return InputScore(None, False)
+        try:
+            space = self._space(example.input, prune)
+            self._require(space, [InputProbability], "the probability of an input")
+            return InputScore(cast(InputProbability, space).log_probability(), space.pruned)
+        except InputError as error:
+            raise locate(error, example) from None
+        except NoAnalysis as failure:
+            log.warning("%s has no probability: %s", example.id, failure)
+            return InputScore(None, False)
+
+    def add(
+        self,
+        corpus: Any,
+        *,
+        weights: TreeWeights | None = None,
+        half_life: float | None = None,
+        skip_bad: bool = False,
+        encoding: str | None = None,
+        **settings: Any,
+    ) -> Model:
+        """A new model that also has the trees of `corpus`; the keywords are those of `train`.
+
+        With `half_life`, the trees that this model has fade as the new ones follow them.
+        """
+        from dopframe.training import add_trees
+
+        return add_trees(self, corpus, weights, half_life, skip_bad, encoding=encoding, **settings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model. Whatever interrupts this, a file already at `path` stays whole."""
@@ -132,11 +177,18 @@ class Model:
                 )
             return self._built
 
-    def _objective(self, name: str | None, count: int) -> Objective:
+    def _configured(
+        self, objective: str | None, count: int, settings: dict[str, Any]
+    ) -> tuple[Modality, Objective]:
+        names = setting_names()
+        chosen, own = self.modality._claim_flags({k: v for k, v in settings.items() if k in names})
+        flags = {name: value for name, value in settings.items() if name not in names}
+        return self.modality.configured(**flags, **own), self._objective(objective, count, **chosen)
+
+    def _objective(self, name: str | None, count: int, **settings: Any) -> Objective:
         if not 1 <= count <= MAX_K_BEST:
             raise UsageError(f"k-best must lie between 1 and {MAX_K_BEST}, not {count}")
-        objective: Objective = registry().find("objective", name or self.objective)
-        return objective
+        return find_objective(name or self.objective, **settings)
 
     @staticmethod
     def _to_parse(value: Any, id: str, modality: Modality) -> Example:
@@ -151,6 +203,13 @@ class Model:
                     return self._parser().space(query, prune)
             raise
 
+    def _require(self, space: Space, needs: Iterable[type], what: str) -> None:
+        if lacking := [need.__name__ for need in needs if not _offers(space, need)]:
+            raise UsageError(
+                f"{what} is not defined for {self.modality.name}: "
+                f"its analyses offer no {' or '.join(lacking)}"
+            )
+
     def _analyse(self, example: Example, objective: Objective, prune: bool, count: int) -> Analysis:
         blank = Analysis(example.id, example.input, None, example.source, example.line)
         if example.input is None:
@@ -158,12 +217,8 @@ class Model:
         representation = self._representation
         try:
             space = self._space(example.input, prune)
-            if not all(_offers(space, need) for need in objective.needs):
-                raise UsageError(
-                    f"the objective {objective.name} is not defined for {self.modality.name}: "
-                    f"its analyses offer no {' or '.join(n.__name__ for n in objective.needs)}"
-                )
-            chosen = objective.choose(space, count)
+            self._require(space, objective.needs, f"the objective {objective.name}")
+            chosen = objective.choose(space, count, **objective.settings)
             if not chosen.trees:
                 raise NoAnalysis("the objective chose no tree")
         except InputError as error:
@@ -172,6 +227,7 @@ class Model:
             tree = representation.fallback(example.input) or self.modality.fallback(example.input)
             return replace(blank, tree=tree, reason=str(failure))
         posteriors = cast(Posteriors, space).posteriors if _offers(space, Posteriors) else dict
+        is_summed = _offers(space, InputProbability)
         best, *others = (
             replace(
                 blank,
@@ -180,6 +236,7 @@ class Model:
                 cut_off=chosen.cut_off,
                 _candidate=candidate,
                 _posteriors=posteriors,
+                _total=cast(InputProbability, space).log_probability if is_summed else None,
             )
             for candidate in chosen.trees
         )

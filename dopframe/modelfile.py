@@ -20,11 +20,12 @@ import numpy as np
 from dopframe.components import Suppliers
 from dopframe.errors import DopframeError, ModelError
 from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
+from dopframe.fragments import FragmentList, Fragments
 from dopframe.storage import atomic_write
 
 FORMAT = "dopframe-model"
-VERSION = 1
+# Version 2 adds tree weights, explicit lists and options; without those it is version 1.
+VERSION = 2
 MAX_BYTES = 16 * 2**30
 _HEADER = "model.json"
 # What zipfile, json, numpy and the dataclasses raise on content that is not what it should be.
@@ -69,6 +70,8 @@ def write_model(path: str | os.PathLike[str], stored: Stored) -> None:
         "fragments": _members(stored.fragments),
         "weights": _members(stored.weights),
     }
+    if stored.weights.listed is not None:
+        sections["listed"] = _members(stored.weights.listed)
     arrays = {}
     for section, values in sections.items():
         header[section] = {}
@@ -103,7 +106,8 @@ def read_model(path: str | os.PathLike[str]) -> Stored:
 
 
 def _members(table: Any) -> dict[str, Any]:
-    return {field.name: getattr(table, field.name) for field in fields(table)}
+    """A list belongs to both the fragments and the weights, and has a section of its own."""
+    return {one.name: getattr(table, one.name) for one in fields(table) if one.name != "listed"}
 
 
 def _read_archive(archive: zipfile.ZipFile) -> Stored:
@@ -122,9 +126,10 @@ def _read_archive(archive: zipfile.ZipFile) -> Stored:
             section, name = member.removesuffix(".npy").split("/", 1)
             # Reading the member whole is what checks its CRC.
             header[section][name] = np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
-    fragments = Fragments(**header["fragments"])
+    listed = FragmentList(**header["listed"]) if "listed" in header else None
+    fragments = Fragments(**header["fragments"], listed=listed)
     fragments.check()
-    weights = Weights(**header["weights"])
+    weights = Weights(**header["weights"], listed=listed)
     weights.check(fragments)
     return Stored(
         header["modality"],

@@ -36,7 +36,7 @@ class Options:
     max_words: int | None = None
     max_run: int | None = None
     min_count: int | None = None
-    #: How many fragments a sampled set draws, and the most iterations that an estimator may take.
+    #: How many fragments a sampled set draws, and how many iterations an estimator takes.
     draws: int | None = None
     iterations: int | None = None
     #: For whatever training leaves to chance.

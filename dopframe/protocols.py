@@ -112,8 +112,9 @@ class SimplestTrees(Protocol):
 
 @runtime_checkable
 class Samples(Protocol):
-    def sample(self, count: int, seed: int) -> Sequence[tuple[Candidate, int]]:
-        """Draw derivations by their probability: each tree that came up, and how often."""
+    def sample(self, draws: int, seed: int, count: int) -> Sequence[tuple[Candidate, int]]:
+        """Draw derivations by their probability: the `count` trees that came up most, in that
+        order, and how often."""
 
 
 @runtime_checkable

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from dopframe.components import Components, choose_components
+from dopframe.components import Components, choose_components, same_components
 from dopframe.errors import InputError, UsageError
 from dopframe.example import Example
-from dopframe.fragments import AllFragments, Fragments
+from dopframe.fragments import Fragments
+from dopframe.fragments.lookup import encoded_examples
+from dopframe.fragments.sets import AllFragments
 from dopframe.modality import Modality
 from dopframe.model import Model
 from dopframe.options import Options
@@ -17,6 +21,9 @@ from dopframe.progress import track
 from dopframe.reading import collector_paused, locate, read_corpus, report_bad
 from dopframe.registry import find_modality
 from dopframe.representation import Representation
+from dopframe.weighting import TreeWeights, faded, weighted
+
+log = logging.getLogger("dopframe")
 
 
 def train(
@@ -27,72 +34,155 @@ def train(
     estimator: str | None = None,
     fragments: str = "all",
     max_depth: int | None = None,
+    max_sites: int | None = None,
+    max_words: int | None = None,
+    max_run: int | None = None,
+    min_count: int | None = None,
+    draws: int | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+    weights: TreeWeights | None = None,
+    half_life: float | None = None,
     skip_bad: bool = False,
     encoding: str | None = None,
     **settings: Any,
 ) -> Model:
     """Train on anything that `read_corpus` takes, or on the modality's default corpus.
 
-    The estimator defaults to the representation's own. Other keywords are the modality's flags.
+    The estimator defaults to the representation's own; `Options` explains the other choices.
+    `weights` has a number for each tree, or is a file of them. With `half_life`, a tree's weight
+    is halved for every so many trees after it. Other keywords are the modality's flags.
     """
     kind = find_modality(modality)
+    chosen: dict[str, Any] = {
+        "max_sites": max_sites,
+        "max_words": max_words,
+        "max_run": max_run,
+        "seed": seed,
+        "min_count": min_count,
+        "draws": draws,
+        "iterations": iterations,
+        "weights": weights,
+        "half_life": half_life,
+    }
+    chosen, own = kind._claim_flags(chosen)
+    weights, half_life = chosen.pop("weights", None), chosen.pop("half_life", None)
     options = Options(
-        representation=representation, fragments=fragments, max_depth=max_depth, estimator=estimator
+        representation=representation,
+        fragments=fragments,
+        max_depth=max_depth,
+        estimator=estimator,
+        **chosen,
     )
     components = choose_components(kind.name, options)
+    _warn_of_unused(components.options)
     if corpus is None and (corpus := kind.train) is None:
         raise UsageError(f"{kind.name} has no default corpus; name one to train on")
     with collector_paused():
-        examples = read_corpus(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings)
-        if not examples:
-            raise InputError("there are no trees to train on", _name(corpus))
-        return _fit(kind, components, examples, skip_bad)
+        examples = read_corpus(
+            kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings, **own
+        )
+        examples = _some(weighted(examples, weights, half_life), corpus)
+        return _weigh(kind, components, _extract(components, examples, skip_bad))
+
+
+def add_trees(
+    model: Model,
+    corpus: Any,
+    weights: TreeWeights | None,
+    half_life: float | None,
+    skip_bad: bool,
+    **reading: Any,
+) -> Model:
+    """A model with the options and plugins of another, and with more trees."""
+    kind, known = model.modality, model.fragments
+    components = same_components(kind.name, model.options, model._suppliers)
+    representation = components.representation
+    with collector_paused():
+        examples = read_corpus(kind, corpus, skip_bad=skip_bad, **reading)
+        earlier = faded(encoded_examples(known), half_life, len(examples))
+        examples = _some(weighted(examples, weights, half_life), corpus)
+        representation.restore(model._representation.state())
+        representation.extend(tuple(examples), known)
+        encoded = chain(earlier, _encoded(representation, examples, skip_bad))
+        return _weigh(kind, components, components.extraction.extract(encoded))
+
+
+class Trainer:
+    """Makes models of one corpus. Those with the same representation share their encoding."""
+
+    def __init__(self, modality: Modality, examples: list[Example], skip_bad: bool) -> None:
+        self._modality = modality
+        self._examples = weighted(examples, None, None)
+        self._skip_bad = skip_bad
+        self._encodings: dict[object, tuple[Representation, Fragments]] = {}
+
+    def model(self, options: Options) -> Model:
+        components = choose_components(self._modality.name, options)
+        blank, extraction = components.representation, components.extraction
+        if not isinstance(extraction, AllFragments):
+            return _weigh(self._modality, components, self._extract(components))
+        # A hook may have made its representation depend on other options than its name.
+        key = type(blank), repr(vars(blank)), options.representation
+        if key not in self._encodings:
+            whole = replace(components, extraction=AllFragments(Options()))
+            self._encodings[key] = blank, self._extract(whole)
+        fitted, table = self._encodings[key]
+        components = replace(components, representation=fitted)
+        return _weigh(self._modality, components, extraction.from_table(table))
+
+    def _extract(self, components: Components) -> Fragments:
+        with collector_paused():
+            return _extract(components, self._examples.copy(), self._skip_bad)
 
 
 def train_each(
     modality: Modality, examples: list[Example], variants: Iterable[Options], skip_bad: bool
 ) -> Iterator[Model]:
-    """One model for each of the options. Those that differ only in depth share their encoding."""
-    encoded: dict[object, tuple[Representation, Fragments]] = {}
-    for options in variants:
-        components = choose_components(modality.name, options)
-        blank = components.representation
-        # A hook may have made its representation depend on the depth.
-        key = type(blank), repr(vars(blank)), replace(components.options, max_depth=None)
-        if type(extraction := components.extraction) is AllFragments and key in encoded:
-            fitted, fragments = encoded[key]
-            fragments = replace(fragments, max_depth=extraction.max_depth)
-            yield _weigh(modality, replace(components, representation=fitted), fragments)
-            continue
-        with collector_paused():
-            model = _fit(modality, components, examples.copy(), skip_bad)
-        if type(extraction) is AllFragments:
-            encoded[key] = components.representation, model.fragments
-        yield model
+    """One model for each of the options."""
+    return map(Trainer(modality, examples, skip_bad).model, variants)
 
 
-def _name(corpus: Any) -> str | None:
-    return ", ".join(map(str, corpus)) if isinstance(corpus, list | tuple) else str(corpus)
+def _warn_of_unused(options: Options) -> None:
+    if options.draws and options.fragments in ("all", "recurring"):
+        log.warning("--draws has no effect without --fragments sampled or sampled-by-depth")
+    if options.iterations and options.estimator in ("dop1", "bonnema", "equal-weights"):
+        log.warning("--iterations has no effect without --estimator ml")
 
 
-def _fit(
-    modality: Modality, components: Components, examples: list[Example], skip_bad: bool
-) -> Model:
+def _some(examples: list[Example], corpus: Any) -> list[Example]:
+    if not examples:
+        name = ", ".join(map(str, corpus)) if isinstance(corpus, list | tuple) else str(corpus)
+        raise InputError("there are no trees to train on", name[:200])
+    return examples
+
+
+def _extract(components: Components, examples: list[Example], skip_bad: bool) -> Fragments:
     representation = components.representation
     representation.fit(tuple(examples))
-    fragments = components.extraction.extract(_encoded(representation, examples, skip_bad))
-    return _weigh(modality, components, fragments)
+    return components.extraction.extract(_encoded(representation, examples, skip_bad))
 
 
 def _weigh(modality: Modality, components: Components, fragments: Fragments) -> Model:
+    from dopframe.estimators.listed import on_the_list
+    from dopframe.fragments.limits import limited
+
+    fragments = limited(fragments, components.options)
     weights = components.probability_model.weigh(fragments)
     weights.check(fragments)
+    if weights.listed is None and fragments.listed is not None:
+        weights = on_the_list(weights, fragments, fragments.listed)
+    if weights.listed is not None and not getattr(components.combination, "takes_lists", False):
+        raise UsageError(
+            f"the combination of {modality.name} takes no explicit list of fragments, which every "
+            "fragment set but all needs, as do the estimator ml and every limit but that on depth"
+        )
     return Model(
         modality,
         components.options,
         components.suppliers,
         components.representation,
-        fragments,
+        fragments if weights.listed is None else replace(fragments, listed=weights.listed),
         weights,
         components.combination,
     )
@@ -106,6 +196,7 @@ def _encoded(
     for _ in track(range(len(examples)), "Training", len(examples)):
         example = examples.pop()
         try:
-            yield Example(example.id, example.input, representation.encode(example))
+            tree = representation.encode(example)
+            yield Example(example.id, example.input, tree, weight=float(example.weight))
         except InputError as error:
             report_bad(locate(error, example), skip_bad)

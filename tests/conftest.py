@@ -31,6 +31,21 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="module")
+def toy():
+    """A modality that has only a name."""
+    import dopframe
+
+    class Toy:
+        @dopframe.hookimpl
+        def dop_modalities(self):
+            return [dopframe.Modality("toy")]
+
+    dopframe.register(Toy(), "toy")
+    yield
+    dopframe.unregister("toy")
+
+
 @dataclass
 class Run:
     code: int

@@ -1,5 +1,6 @@
 """DOP by its definitions: list every fragment, and compute in fractions. The engine's yardstick."""
 
+import math
 from collections import Counter, defaultdict
 from fractions import Fraction
 from functools import cache
@@ -40,26 +41,58 @@ def sites(fragment, tree):
     return [site for part, child in pairs if isinstance(part, Tree) for site in sites(part, child)]
 
 
+def is_rule(fragment):
+    return all(isinstance(child, str) or not child.children for child in fragment.children)
+
+
 class Enumerated:
-    def __init__(self, corpus, estimator, depth):
+    def __init__(self, corpus, estimator, depth, permitted=None):
+        """`permitted` is a set of fragments; those of depth 1 are permitted in any case."""
         self.depth = depth
         nodes = [node for tree in corpus for node in tree.subtrees()]
-        per_label = Counter(node.label for node in nodes)
-        headed = [(node, fragments_of(node, depth)) for node in nodes]
-        all_headed = Counter(node.label for node, fragments in headed for _ in fragments)
-        self.weight = defaultdict(Fraction)
-        for node, fragments in headed:
-            for fragment, choices in fragments:
-                self.weight[fragment] += {
-                    "dop1": Fraction(1, all_headed[node.label]),
-                    "bonnema": Fraction(1, per_label[node.label] * 2**choices),
-                    "equal-weights": Fraction(1, per_label[node.label] * len(fragments)),
-                }[estimator]
+        self.weight, self.count = defaultdict(Fraction), Counter()
+        for node in nodes:
+            headed = [
+                (fragment, choices)
+                for fragment, choices in fragments_of(node, depth)
+                if permitted is None or fragment in permitted or is_rule(fragment)
+            ]
+            for fragment, choices in headed:
+                self.count[fragment] += 1
+                share = {"dop1": 1, "bonnema": 2**choices, "equal-weights": len(headed)}[estimator]
+                self.weight[fragment] += Fraction(1, share)
+        totals = Counter()
+        for fragment, weight in self.weight.items():
+            totals[fragment.label] += weight
+        self.weight = {one: weight / totals[one.label] for one, weight in self.weight.items()}
         roots = Counter(tree.label for tree in corpus)
         self.root_weight = {label: Fraction(n, len(corpus)) for label, n in roots.items()}
         self.rules = list(dict.fromkeys(fragments_of(node, 1)[0][0] for node in nodes))
         self._derive = cache(self._derive)
         self._trees = cache(self._trees)
+        self._best = cache(self._best)
+        self.rank = cache(self.rank)
+
+    def rank(self, fragment):
+        counts = {n for other, n in self.count.items() if other.label == fragment.label}
+        return 1 + sum(n > self.count[fragment] for n in counts)
+
+    def likeliest_derivation(self, tree):
+        return self._best(tree)[0] * self.root_weight[tree.label]
+
+    def simplest_derivation(self, tree):
+        """Its length and its sum of ranks."""
+        return self._best(tree)[1]
+
+    def _best(self, tree):
+        probabilities, costs = [], []
+        for fragment, _ in fragments_of(tree, self.depth):
+            if fragment in self.weight:
+                below = [self._best(site) for site in sites(fragment, tree)]
+                probabilities.append(self.weight[fragment] * math.prod(p for p, _ in below))
+                parts = [(1, self.rank(fragment)), *(cost for _, cost in below)]
+                costs.append(tuple(map(sum, zip(*parts, strict=True))))
+        return max(probabilities), min(costs)
 
     def score(self, tree):
         """The probability and shortest derivation; (0, None) if there is none."""

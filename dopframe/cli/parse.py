@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import dopframe
-from dopframe.cli import shared
+from dopframe.cli import choices, shared
 
 log = logging.getLogger("dopframe")
 
@@ -15,11 +15,7 @@ log = logging.getLogger("dopframe")
 @click.command("parse", cls=shared.CommandWithFlags)
 @click.argument("model_name", metavar="MODEL")
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@click.option(
-    "--objective",
-    metavar="NAME",
-    help="dop+, mpp, max-constituents or a plugin's. The default is the model's most accurate.",
-)
+@choices.objective_options
 @shared.no_prune_option
 @click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
 @click.option("--format", default="text", help="text, json, or one of the modality's formats.")
@@ -45,9 +41,13 @@ def command(
     corpus name, or - for standard input.
     """
     model = dopframe.load(model_name)
-    modality = model.modality.configured(**settings)
+    given = {name: reading.pop(name) for name in choices.OBJECTIVE_SETTINGS}
+    chosen, own = model.modality._claim_flags(given)
+    modality = model.modality.configured(**settings, **own)
     examples = dopframe.read_inputs(modality, inputs, **reading)
-    analyses = model.parse_all(examples, objective, prune=not no_prune, k_best=k_best, jobs=jobs)
+    analyses = model.parse_all(
+        examples, objective, prune=not no_prune, k_best=k_best, jobs=jobs, **chosen
+    )
     shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
 
 

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -14,6 +15,10 @@ from dopframe.writing import json_line
 @click.command("score", cls=shared.CommandWithFlags)
 @click.argument("model_name", metavar="MODEL")
 @click.argument("trees", nargs=-1, required=True)
+@click.option(
+    "--inputs", is_flag=True, help="The files hold inputs: sum over all the trees of each."
+)
+@shared.no_prune_option
 @shared.json_option
 @shared.jobs_option
 @shared.skip_bad_option
@@ -21,22 +26,29 @@ from dopframe.writing import json_line
 def command(
     model_name: str,
     trees: tuple[str, ...],
+    inputs: bool,
+    no_prune: bool,
     format: str,
     jobs: int,
     settings: dict[str, Any],
     **reading: Any,
 ) -> None:
-    """Give each tree's exact log probability and shortest derivation."""
+    """Give each tree's exact log probability and shortest derivation; or score whole inputs."""
     model = dopframe.load(model_name)
-    examples = dopframe.read_corpus(model.modality, trees, **reading, **settings)
+    read = dopframe.read_inputs if inputs else dopframe.read_corpus
+    examples = read(model.modality, trees, **reading, **settings)
+    measure = partial(model.score_input, prune=not no_prune) if inputs else model.score
 
     def line(example: dopframe.Example) -> str:
-        score = model.score(example)
+        score = measure(example)
         if format == "json":
             return json_line({"id": example.id, **score._asdict()})
-        log_probability, shortest = score
-        if log_probability is None:
+        if score.log_probability is None:
             return f"{example.id}\tunderivable\n"
-        return f"{example.id}\tlog probability {log_probability:.6f}\tshortest {shortest}\n"
+        if isinstance(score, dopframe.Score):
+            remark = f"shortest {score.shortest}"
+        else:
+            remark = "pruned" if score.pruned else "exact"
+        return f"{example.id}\tlog probability {score.log_probability:.6f}\t{remark}\n"
 
     shared.emit(track(ordered_map(line, examples, jobs), "Scoring", len(examples)))

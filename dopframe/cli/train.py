@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 import dopframe
-from dopframe.cli import shared
+from dopframe.cli import choices, shared
 from dopframe.reading import collector_paused
 
 log = logging.getLogger("dopframe")
@@ -19,8 +20,23 @@ log = logging.getLogger("dopframe")
 @click.option("--output", "-o", required=True, metavar="MODEL", help="The model file to write.")
 @shared.representation_option
 @shared.estimator_option
-@click.option("--fragments", default="all", metavar="NAME", help="Which fragments count: all.")
+@click.option(
+    "--fragments",
+    default="all",
+    metavar="NAME",
+    help="Which fragments count: all, recurring, sampled, sampled-by-depth or a plugin's.",
+)
 @click.option("--max-depth", type=int, metavar="N", help="Leave out fragments deeper than this.")
+@click.option("--max-sites", type=int, metavar="N", help="The same for more open sites.")
+@click.option("--max-words", type=int, metavar="N", help="The same for more words.")
+@click.option("--max-run", type=int, metavar="N", help="The same for more words in a row.")
+@click.option("--min-count", type=int, metavar="N", help="The same for fewer occurrences.")
+@click.option("--draws", type=int, metavar="N", help="The size of a sample, or of each depth's.")
+@click.option(
+    "--iterations", type=int, metavar="N", help="For ml; by default, while held-out trees gain."
+)
+@click.option("--seed", type=int, metavar="S", help="For samples and for ml's halves. Default: 0.")
+@choices.weight_options
 @click.option("--jobs", "-j", type=click.IntRange(1), expose_value=False, help="Training uses one.")
 @shared.skip_bad_option
 @shared.encoding_option
@@ -32,11 +48,17 @@ def command(
     A CORPUS is a file, a folder, a name such as essen:train, or - for standard input. Without one,
     the modality's default corpus is used.
     """
+    write_trained(lambda: dopframe.train(modality, corpus or None, **options | settings), output)
+
+
+def write_trained(train: Callable[[], dopframe.Model], output: str) -> None:
     if not Path(output).parent.is_dir():
         raise dopframe.UsageError(f"{output}: cannot be written: its folder does not exist")
     with collector_paused():
-        model = dopframe.train(modality, corpus or None, **options, **settings)
+        model = train()
         model.save(output)
         log.info("wrote %s, trained on %d trees", output, len(model.fragments.roots))
+        if listed := model.fragments.listed:
+            log.info("it lists %d fragments", len(listed))
         # Freed now, it is never walked by the collector.
         del model

@@ -60,6 +60,8 @@ def _log_fragments_headed(fragments: Fragments) -> Floats:
     """How many fragments each node heads, as logarithms because the counts overflow a float."""
     from dopframe.fragments.kernels import add_level, height
 
+    if fragments.listed is not None:
+        return np.log(fragments._occurrences.headed(fragments.listed))
     arcs = fragments.child_start, fragments.children
     totals = np.zeros(len(fragments.label))
     if fragments.max_depth is None or fragments.max_depth >= height(*arcs):

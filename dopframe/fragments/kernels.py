@@ -135,3 +135,14 @@ def add_level(child_start: Ints, children: Ints, below: Floats, totals: Floats) 
             if child >= 0:
                 total += max(below[child], 0.0) + np.log1p(np.exp(-abs(below[child])))
         totals[node] = total
+
+
+@kernel
+def largest_tree(child_start: Ints, children: Ints) -> int:
+    """The most nonterminals in one tree."""
+    sizes = np.ones(len(child_start) - 1, np.int64)
+    for node in range(len(sizes)):
+        for child in children[child_start[node] : child_start[node + 1]]:
+            if child >= 0:
+                sizes[node] += sizes[child]
+    return int(sizes.max())

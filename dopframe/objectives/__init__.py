@@ -1,8 +1,23 @@
 """The ways to choose a tree. Each is written once, against what any space of analyses offers."""
 
 from dopframe.objectives.constituents import max_constituents
-from dopframe.objectives.ranking import dop_plus, most_probable_parse
-from dopframe.protocols import LikeliestTrees, Objective, Posteriors, ShortestTrees
+from dopframe.objectives.monte_carlo import monte_carlo
+from dopframe.objectives.ranking import dop_plus, most_probable_derivation, most_probable_parse
+from dopframe.objectives.simplicity import (
+    DEFAULT_N,
+    likeliest_of_simplest,
+    shortest,
+    simplest_of_likeliest,
+)
+from dopframe.protocols import (
+    LikeliestDerivations,
+    LikeliestTrees,
+    Objective,
+    Posteriors,
+    Samples,
+    ShortestTrees,
+    SimplestTrees,
+)
 
 OBJECTIVES = (
     Objective(
@@ -16,6 +31,39 @@ OBJECTIVES = (
         "the most probable tree; ties go to the shorter derivation",
         (LikeliestTrees,),
         most_probable_parse,
+    ),
+    Objective(
+        "mpd",
+        "the tree of the most probable derivation",
+        (LikeliestDerivations,),
+        most_probable_derivation,
+    ),
+    Objective(
+        "shortest",
+        "the tree of the shortest derivation; ties go to the lowest sum of frequency ranks",
+        (SimplestTrees,),
+        shortest,
+    ),
+    Objective(
+        "sl-dop",
+        "the simplest of the n likeliest trees",
+        (LikeliestTrees, SimplestTrees),
+        simplest_of_likeliest,
+        {"n": DEFAULT_N},
+    ),
+    Objective(
+        "ls-dop",
+        "the likeliest of the n simplest trees",
+        (SimplestTrees,),
+        likeliest_of_simplest,
+        {"n": DEFAULT_N},
+    ),
+    Objective(
+        "monte-carlo",
+        "the most frequent tree among randomly drawn derivations",
+        (Samples,),
+        monte_carlo,
+        {"standard_error": 0.05, "seed": 0},
     ),
     Objective(
         "max-constituents",

@@ -9,7 +9,7 @@ from dopframe.protocols import Candidates, Posteriors
 def max_constituents(space: Posteriors, count: int) -> Candidates:
     """The tree with the most expected correct constituents, less a cost for each that it has."""
     if count > 1:
-        raise UsageError("max-constituents gives one tree; use mpp or dop+ for the k best")
+        raise UsageError("max-constituents gives one tree; use another objective for the k best")
     cost = space.constituent_cost
     gains = {constituent: posterior - cost for constituent, posterior in space.posteriors().items()}
     return Candidates([space.best_tree(gains)])

@@ -1,11 +1,18 @@
-"""The two models of Bod's chapter: simplicity before likelihood, and the reverse."""
+"""Ordering trees: the two models of Bod's chapter, and the most probable derivation."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cmp_to_key
+from typing import Any
 
-from dopframe.protocols import Candidate, Candidates, LikeliestTrees, ShortestTrees
+from dopframe.protocols import (
+    Candidate,
+    Candidates,
+    LikeliestDerivations,
+    LikeliestTrees,
+    ShortestTrees,
+)
 
 #: Log probabilities this close are equal but for rounding.
 TIE = 1e-9
@@ -15,29 +22,44 @@ _Criterion = Callable[[Candidate, Candidate], float]
 
 def dop_plus(space: ShortestTrees, count: int) -> Candidates:
     """Definitions 2 and 3 of the chapter, the model of its Table 1."""
-    return _ranked(space.shortest_trees(count), count, _shorter, _likelier)
+    return ranked(space.shortest_trees(count), count, shorter, likelier)
 
 
 def most_probable_parse(space: LikeliestTrees, count: int) -> Candidates:
     """The model of the chapter's Table 2."""
-    return _ranked(space.likeliest_trees(count), count, _likelier, _shorter)
+    return ranked(space.likeliest_trees(count), count, likelier, shorter)
 
 
-def _ranked(found: Candidates, count: int, first: _Criterion, second: _Criterion) -> Candidates:
+def most_probable_derivation(space: LikeliestDerivations, count: int) -> Candidates:
+    by_derivation = by_figure("derivation_log_probability", lowest_first=False)
+    return ranked(space.likeliest_derivations(count), count, by_derivation)
+
+
+def ranked(found: Candidates, count: int, *criteria: _Criterion) -> Candidates:
     def compare(one: Candidate, other: Candidate) -> int:
-        order = first(one, other) or second(one, other) or _alphabetical(one, other)
-        return (order > 0) - (order < 0)
+        for criterion in (*criteria, _alphabetical):
+            if order := criterion(one, other):
+                return 1 if order > 0 else -1
+        return 0
 
     return Candidates(sorted(found.trees, key=cmp_to_key(compare))[:count], found.cut_off)
 
 
-def _shorter(one: Candidate, other: Candidate) -> float:
+def shorter(one: Candidate, other: Candidate) -> float:
     return one.shortest - other.shortest
 
 
-def _likelier(one: Candidate, other: Candidate) -> float:
+def likelier(one: Candidate, other: Candidate) -> float:
     difference = other.log_probability - one.log_probability
     return difference if abs(difference) > TIE else 0
+
+
+def by_figure(name: str, lowest_first: bool) -> _Criterion:
+    def criterion(one: Any, other: Any) -> float:
+        difference = float(one.figures[name] - other.figures[name]) * (1 if lowest_first else -1)
+        return difference if abs(difference) > TIE else 0
+
+    return criterion
 
 
 def _alphabetical(one: Candidate, other: Candidate) -> float:

@@ -14,6 +14,8 @@ from dopframe.representation import Representation
 class LabelSubstitution:
     """A fragment fills an open site that bears its root label. Queries are Lattices."""
 
+    takes_lists = True
+
     def build(
         self, fragments: Fragments, weights: Weights, representation: Representation
     ) -> Parser:

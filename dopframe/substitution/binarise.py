@@ -4,6 +4,8 @@ A node with more than two children keeps the first and hands the rest to a glue 
 neither cut nor counted in depth, so the fragments are exactly those of the n-ary trees. Above each
 root label stands one node of the goal symbol, which lets corpora have several.
 
+With an explicit list the nodes are its entries, and a child is kept unless it is a site.
+
 Symbols are numbered: the labels, then the goal, then glue, then the words.
 """
 
@@ -16,17 +18,19 @@ from numpy.typing import NDArray
 
 from dopframe.arrays import Floats, Longs
 from dopframe.fragments import Fragments
+from dopframe.fragments.kernels import heights
 
 NONE = -1
 
 
 class BinaryNodes(NamedTuple):
-    """The corpus nodes under their old numbers, then the goal's, then the glue."""
+    """The corpus nodes or the entries past the sites, in order; then the goal's, then the glue."""
 
     #: One row each for the node's symbol and those of its left and right child (NONE if unary).
     symbols: Longs
     #: One row each for the left and right child node; NONE where there is no node to keep.
     children: Longs
+    #: Summed by rule, these are the corpus's counts of the rules.
     counts: Floats
     #: For each symbol that is not a word, the label that it is or whose children it holds.
     owner: Longs
@@ -49,21 +53,25 @@ def number_rows(*columns: NDArray[Any]) -> tuple[Longs, Longs]:
 
 def binarise(fragments: Fragments) -> BinaryNodes:
     goal = len(fragments.labels)
-    label = fragments.label.astype(np.int64)
-    child = fragments.children.astype(np.int64)
-    first, past = fragments.child_start[:-1], fragments.child_start[1:]
+    table = fragments if fragments.listed is None else fragments.listed
+    n_sites = 0 if fragments.listed is None else goal
+    label, count = table.label[n_sites:].astype(np.int64), table.count[n_sites:]
+    if n_sites:
+        count = count * (heights(table.child_start, table.children)[n_sites:] == 1)
+    child = table.children.astype(np.int64)
+    first, past = table.child_start[n_sites:-1], table.child_start[n_sites + 1 :]
     arity = past - first
     # Until the glue is counted, the word w is the symbol -2 - w.
-    child_symbol = np.where(child >= 0, label[np.maximum(child, 0)], child - 1)
-    child_node = np.maximum(child, NONE)
+    child_symbol = np.where(child >= 0, table.label[np.maximum(child, 0)], child - 1)
+    child_node = np.maximum(child - n_sites, NONE)
     right_symbol = np.where(arity > 1, child_symbol[past - 1], NONE)
     right_node = np.where(arity > 1, child_node[past - 1], NONE)
 
-    roots, root_count = np.unique(label[fragments.roots], return_counts=True)
+    roots, of_tree = np.unique(fragments.label[fragments.roots], return_inverse=True)
     absent = np.full(len(roots), NONE)
     symbols = [np.stack([np.full(len(roots), goal), roots, absent])]
     children = [np.stack([absent, absent])]
-    counts = [root_count.astype(np.float64)]
+    counts = [np.bincount(of_tree, fragments.tree_weights()).astype(np.float64)]
     owners = [np.arange(goal + 1)]
     n_nodes, n_symbols = len(label) + len(roots), goal + 1
 
@@ -75,7 +83,7 @@ def binarise(fragments: Fragments) -> BinaryNodes:
         glue, shared = number_rows(kind, left_node, right_node[wide])
         symbols.append(np.stack([n_symbols + kind, left_symbol, right_symbol[wide]])[:, glue])
         children.append(np.stack([left_node, right_node[wide]])[:, glue])
-        counts.append(np.bincount(shared, fragments.count[wide]).astype(np.float64))
+        counts.append(np.bincount(shared, count[wide]).astype(np.float64))
         owners.append(label[wide][kinds])
         right_symbol[wide], right_node[wide] = n_symbols + kind, n_nodes + shared
         n_nodes, n_symbols = n_nodes + len(glue), n_symbols + len(kinds)
@@ -84,6 +92,6 @@ def binarise(fragments: Fragments) -> BinaryNodes:
     return BinaryNodes(
         np.where(all_symbols < NONE, n_symbols - 2 - all_symbols, all_symbols),
         np.hstack([np.stack([child_node[first], right_node]), *children]),
-        np.concatenate([fragments.count, *counts]),
+        np.concatenate([count, *counts]),
         np.concatenate(owners),
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from dopframe.arrays import Bools, Ints
@@ -19,8 +21,17 @@ class ChosenTree:
     """One surface tree of a forest. Its scores cover all the readings that the forest has."""
 
     def __init__(
-        self, sweeper: Sweeper, forest: Forest, choice: Ints, log_probability: float | None = None
+        self,
+        sweeper: Sweeper,
+        forest: Forest,
+        choice: Ints,
+        log_probability: float | None = None,
+        roots: Ints | None = None,
+        figures: Mapping[str, float] | None = None,
     ) -> None:
+        """`roots` fixes the derivation: for each item where a fragment starts, its node."""
+        self._roots = roots
+        self.figures = figures or {}
         self._sweeper = sweeper
         self._forest = forest
         self._choice = choice
@@ -33,25 +44,28 @@ class ChosenTree:
 
     @lazy
     def log_probability(self) -> float:
-        return self._sweeper.total(self._sweeper.likelihood, self._own_forest)
+        return self._sweeper.total(self._sweeper.likelihood, self.own_forest)
 
     @lazy
     def shortest(self) -> int:
-        return round(-self._sweeper.total(self._sweeper.length, self._own_forest))
+        return round(-self._sweeper.total(self._sweeper.length, self.own_forest))
 
     @lazy
     def derivation(self) -> Derivation:
-        sweeper, forest, grammar = self._sweeper, self._own_forest, self._sweeper.grammar
-        layout = sweeper.lay_out(forest)
-        chart = sweeper.inside(sweeper.length, forest, layout)
-        choice, nodes = best_derivation(grammar.slices, sweeper.length, forest, layout, chart)
+        sweeper, grammar = self._sweeper, self._sweeper.grammar
+        forest, choice, nodes = self._forest, self._choice, self._roots
+        if nodes is None:
+            forest = self.own_forest
+            layout = sweeper.lay_out(forest)
+            chart = sweeper.inside(sweeper.length, forest, layout)
+            choice, nodes = best_derivation(grammar.slices, sweeper.length, forest, layout, chart)
         roots = set(np.flatnonzero(nodes != NONE).tolist())
         items, fragments = zip(*_assemble(grammar, forest, choice, roots), strict=True)
-        origins = (grammar.fragments.origin(grammar.source_node[nodes[item]]) for item in items)
+        origins = map(grammar.origin, nodes[list(items)], fragments)
         return Derivation(fragments, tuple(origins))
 
     @lazy
-    def _own_forest(self) -> Forest:
+    def own_forest(self) -> Forest:
         forest = self._forest
         parent = forest.edges[:, PARENT]
         kept: Bools = (self._choice[parent] == np.arange(len(parent))) | lexical_items(forest)[

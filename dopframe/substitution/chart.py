@@ -33,7 +33,7 @@ class Chart(NamedTuple):
     base: Floats
     #: log I: the score of the item's derivations that start with a new fragment.
     inside: Floats
-    #: Two rows of room for the factors that an edge's children give each node of its slice.
+    #: Room for the factors that each child of an edge gives the nodes of its slice; a spare row.
     factors: Floats
 
 
@@ -48,7 +48,7 @@ def new_chart(name: str, layout: Layout, size: int, widest: int) -> Chart:
         scratch(f"{name} values", np.float64, size),
         scratch(f"{name} base", np.float64, n_items),
         scratch(f"{name} inside", np.float64, n_items),
-        scratch("factors", np.float64, 2, widest),
+        scratch("factors", np.float64, 3, widest),
     )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints
+from dopframe.arrays import Bools, Floats, Ints, Longs
 from dopframe.jit import brief_kernel, inline
 from dopframe.substitution.binarise import NONE
 
@@ -135,6 +135,13 @@ def _collect(
         out.edge_start[: n_items + 1].copy(),
     )
     return forest, met_dead_end
+
+
+def edge_digests(forest: Forest) -> Longs:
+    """Random numbers whose sum over a tree's edges tells it from others, whatever its readings."""
+    digests: Longs = np.random.default_rng(0).integers(2**62, size=len(forest.edges))
+    digests[lexical_items(forest)[forest.edges[:, PARENT]]] = 0
+    return digests
 
 
 @brief_kernel

@@ -9,8 +9,10 @@ import numpy as np
 from dopframe.arrays import Bools, Floats, Indices, Ints, Longs
 from dopframe.fragments import Fragments
 from dopframe.fragments.kernels import height
+from dopframe.fragments.lookup import find_nodes
 from dopframe.substitution.binarise import NONE, binarise, number_rows
 from dopframe.substitution.cycles import Cycles, find_cycles
+from dopframe.tree import Tree
 
 
 class Slices(NamedTuple):
@@ -29,6 +31,8 @@ class Slices(NamedTuple):
     first_word: int
     #: The depth limit, or 0 if no fragment is too deep.
     max_depth: int
+    #: Whether the nodes are listed fragments, which are cut exactly where they have no child node.
+    listed: bool
 
 
 class Grammar:
@@ -36,6 +40,11 @@ class Grammar:
         nodes = binarise(fragments)
         self.fragments = fragments
         self.goal = len(fragments.labels)
+        #: The corpus nodes, or the entries of the list, that the first source nodes stand for.
+        self.own = slice(0, len(fragments.label))
+        if fragments.listed is not None:
+            self.own = slice(self.goal, len(fragments.listed.label))
+        self.n_own: int = self.own.stop - self.own.start
         self.owner = nodes.owner
         self.first_word = len(nodes.owner)
         self.n_symbols = self.first_word + len(fragments.words)
@@ -46,7 +55,7 @@ class Grammar:
         example, rule = number_rows(*nodes.symbols)
         self.rules: Ints = np.ascontiguousarray(nodes.symbols[:, example].T, np.int32)
         self.rule_count: Floats = np.bincount(rule, nodes.counts).astype(np.float64)
-        #: For each node, its number in `fragments`; the goal's and glue lie past those.
+        #: For each node, its number in BinaryNodes.
         self.source_node = _stable_order(rule)
         self.cycles: Cycles = find_cycles(self.rules, rule, nodes.children[0])
 
@@ -56,7 +65,7 @@ class Grammar:
         rule = rule[self.source_node]
         start = group_starts(rule, len(self.rules))
         by_child = np.stack([np.argsort((rule << 32) + side) for side in child])
-        depth = fragments.max_depth
+        depth = fragments.max_depth if fragments.listed is None else None
         limited = depth is not None and depth < height(fragments.child_start, fragments.children)
         self.slices = Slices(
             self.rules,
@@ -67,7 +76,21 @@ class Grammar:
             self.goal,
             self.first_word,
             depth if depth and limited else 0,
+            fragments.listed is not None,
         )
+
+    def per_node(self, of_own: Floats, of_goal: Floats | float, of_glue: float) -> Floats:
+        """Spread figures for all corpus nodes or entries, and for root labels, over the nodes."""
+        values = np.full(len(self.source_node), of_glue)
+        values[: self.n_own] = of_own[self.own]
+        values[self.n_own :][: np.count_nonzero(self.rules[:, 0] == self.goal)] = of_goal
+        return values[self.source_node]
+
+    def origin(self, node: int, fragment: Tree) -> str:
+        """The id of an example that holds a fragment, which was taken from `node`."""
+        if self.fragments.listed is None:
+            return self.fragments.origin(self.source_node[node])
+        return self.fragments.origin(find_nodes(self.fragments, fragment)[0])
 
     def inner_symbols(self, at_end: bool) -> Bools:
         """Which symbols can end before the input's end, or else start after its start."""

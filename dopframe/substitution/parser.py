@@ -29,8 +29,11 @@ class SubstitutionParser:
         self._constituent_cost = representation.constituent_cost
 
     def space(self, query: Lattice, prune: bool) -> ForestSpace:
-        forest, pruned = self._pruner.forest(look_up(query, self._grammar.word_symbols), prune)
-        return ForestSpace(self._sweeper, forest, self._names, self._constituent_cost, pruned)
+        readings = look_up(query, self._grammar.word_symbols)
+        forest, pruned = self._pruner.forest(readings, prune)
+        unrolled = () if prune else self._pruner.unrolled(readings)
+        sweeper = self._sweeper.suited_to(forest)
+        return ForestSpace(sweeper, forest, self._names, self._constituent_cost, pruned, unrolled)
 
     def score(self, tree: Tree, query: Lattice) -> Score:
         if len(tree.leaves()) != len(query):

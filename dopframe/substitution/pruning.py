@@ -57,10 +57,21 @@ class Pruner:
                 _demote_readings(graph, first_word, self._reading_threshold, self._threshold)
             forest, pruned = self._pruned_forest(graph)
             return forest, pruned or mask is not self._no_mask
-        whole = self._keeping(graph, 0.0, self._grammar.cycles.sufficient_run)
+        return self._whole(graph, self._grammar.cycles.sufficient_run), False
+
+    def unrolled(self, readings: Readings) -> Iterator[Forest]:
+        """The whole forest with ever longer unary cycles, if the grammar has any."""
+        run = self._grammar.cycles.sufficient_run
+        graph = run and cky.parse(self._pcfg, readings, self._grammar.goal, self._no_mask)
+        while graph:
+            run *= 2
+            yield self._whole(graph, run)
+
+    def _whole(self, graph: cky.Hypergraph, run: int) -> Forest:
+        whole = self._keeping(graph, 0.0, run)
         if whole is None or not self._fits(whole):
             raise NoAnalysis(f"without pruning it is past the limit of {MOST_VALUES:,} scores")
-        return whole, False
+        return whole
 
     def _masks(self, readings: Readings) -> Iterator[cky.Mask]:
         """Ever looser masks, and last of all none."""

@@ -37,7 +37,7 @@ def likeliest_trees(
 ) -> Candidates:
     """The `count` likeliest trees with their ties, among all trees or only the shortest."""
     if only_shortest:
-        forest = _on_shortest_derivations(sweeper, forest)
+        forest = near_shortest(sweeper, forest, 0)
     single = single_tree_items(forest, lexical_items(forest))
     cost = _cost_per_width(sweeper, forest, single)
     width = max(min(max(_FIRST_WIDTH, 2 * count), _MOST_VALUES // cost), 1)
@@ -71,10 +71,11 @@ def likeliest_trees(
         width = min(width * _GROWTH, widest)
 
 
-def _on_shortest_derivations(sweeper: Sweeper, forest: Forest) -> Forest:
+def near_shortest(sweeper: Sweeper, forest: Forest, extra: int) -> Forest:
+    """The edges of the derivations that have at most `extra` fragments more than the fewest."""
     slack = sweeper.both_ways(sweeper.length, forest, sweeper.lay_out(forest)).outside.edges
     # A tree's probability covers all its readings, on a shortest derivation or not.
-    kept = (slack > -0.5) | lexical_items(forest)[forest.edges[:, PARENT]]
+    kept = (slack > -0.5 - extra) | lexical_items(forest)[forest.edges[:, PARENT]]
     return restrict(forest, kept, sweeper.grammar.first_word)
 
 

@@ -34,20 +34,19 @@ class Semiring(NamedTuple):
 
 def probabilities(grammar: Grammar, weights: Weights, exact: bool) -> Semiring:
     """Logarithms where the weights need them or `exact` asks for them, else floats."""
-    root = np.zeros(len(grammar.source_node))
-    root[: len(weights.log_root)] = weights.log_root
     goal_count = grammar.rule_count[grammar.rules[:, 0] == grammar.goal]
-    root[len(weights.log_root) :][: len(goal_count)] = np.log(goal_count / goal_count.sum())
-    root = root[grammar.source_node]
+    root = grammar.per_node(weights.log_root, np.log(goal_count / goal_count.sum()), 0.0)
     keep, cut = _per_symbol(grammar, np.log(weights.keep), np.log(weights.cut))
-    if exact or root.min() < _LIGHTEST_FOR_FLOATS:
+    if exact or root[root > -np.inf].min() < _LIGHTEST_FOR_FLOATS:
         return Semiring(LOG_SUM, root, keep, cut)
     return Semiring(SUM, np.exp(root), keep, cut)
 
 
 def lengths(grammar: Grammar) -> Semiring:
     """Scores are minus the number of fragments."""
-    root = np.where(grammar.source_node < len(grammar.fragments.label), -1.0, 0.0)
+    listed = grammar.fragments.listed
+    count = grammar.fragments.count if listed is None else listed.count
+    root = grammar.per_node(np.where(count > 0, -1.0, -np.inf), 0.0, 0.0)
     return Semiring(MAX, root, *_per_symbol(grammar, 0.0, 0.0))
 
 

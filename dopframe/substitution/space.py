@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import cast
 
 import numpy as np
 
 from dopframe.arrays import Floats, Longs
+from dopframe.errors import NoAnalysis
 from dopframe.lazy import lazy
 from dopframe.protocols import Candidate, Candidates
 from dopframe.substitution.candidate import ChosenTree
+from dopframe.substitution.derivations import likeliest_derivations, simplest_trees
 from dopframe.substitution.forest import PARENT, Forest
+from dopframe.substitution.sampling import sample_trees
 from dopframe.substitution.search import likeliest_trees
 from dopframe.substitution.sweeper import Sweeper
 from dopframe.substitution.trace import most_gainful
@@ -20,6 +24,7 @@ Constituent = tuple[str, int, int]
 # Small enough to decide only between trees whose constituents tie: the likelier edges win.
 _EDGE_WEIGHT = 1e-7
 _LEAST_LOG_POSTERIOR = -100.0
+_CONVERGED = 1e-13
 
 
 class ForestSpace:
@@ -30,8 +35,11 @@ class ForestSpace:
         names: Sequence[tuple[str, ...]],
         constituent_cost: float,
         pruned: bool,
+        unrolled: Iterable[Forest] = (),
     ) -> None:
-        """`names` holds, for each label, the constituents that it stands for."""
+        """`names` holds, for each label, the constituents that it stands for. `unrolled` is the
+        forest with ever longer unary cycles."""
+        self._unrolled = unrolled
         self._sweeper = sweeper
         self._forest = forest
         self._names = names
@@ -43,6 +51,23 @@ class ForestSpace:
 
     def likeliest_trees(self, count: int) -> Candidates:
         return likeliest_trees(self._sweeper, self._forest, count, False, not self.pruned)
+
+    def likeliest_derivations(self, count: int) -> Candidates:
+        return likeliest_derivations(self._sweeper, self._forest, count, not self.pruned)
+
+    def simplest_trees(self, count: int) -> Candidates:
+        return simplest_trees(self._sweeper, self._forest, count, not self.pruned)
+
+    def with_simplest_derivations(self, trees: Sequence[Candidate]) -> Candidates:
+        forests = (cast(ChosenTree, tree).own_forest for tree in trees)
+        found = [simplest_trees(self._sweeper, one, 1, not self.pruned) for one in forests]
+        return Candidates([one.trees[0] for one in found], any(one.cut_off for one in found))
+
+    def sample(self, draws: int, seed: int, count: int) -> Sequence[tuple[Candidate, int]]:
+        return sample_trees(self._sweeper, self._forest, draws, seed, count)
+
+    def log_probability(self) -> float:
+        return self._log_total
 
     def posteriors(self) -> Mapping[Constituent, float]:
         parents = self._forest.edges[:, PARENT]
@@ -59,6 +84,19 @@ class ForestSpace:
         of_edge = _EDGE_WEIGHT * np.maximum(self._edge_posteriors, _LEAST_LOG_POSTERIOR)
         choice = most_gainful(self._forest, of_item.astype(np.float64), of_edge)
         return ChosenTree(self._sweeper, self._forest, choice)
+
+    @lazy
+    def _log_total(self) -> float:
+        sweeper = self._sweeper
+        total = sweeper.total(sweeper.likelihood, self._forest)
+        try:
+            for forest in self._unrolled:
+                before, total = total, sweeper.total(sweeper.likelihood, forest)
+                if total - before < _CONVERGED:
+                    break
+        except NoAnalysis:
+            self.pruned = True
+        return total
 
     @lazy
     def _edge_posteriors(self) -> Floats:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats
+from dopframe.arrays import Floats, Ints
 from dopframe.jit import inline, kernel, step
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.chart import (
@@ -109,6 +109,8 @@ def _child_factors(
     keep, cut, below = child_terms(slices, semiring, rule, side, layer)
     fill(factors, lift(kind, cut))
     if keep > -np.inf:
+        if slices.listed:
+            clear_kept(kind, factors, slices.child[side][nodes_of(slices, rule)])
         scale = lift(kind, keep + chart.base[child] - chart.inside[child])
         for slot in range(layout.slot_start[child], layout.slot_start[child + 1]):
             scores = chart.values[layer_of(slices, layout, slot, below)]
@@ -118,6 +120,14 @@ def _child_factors(
             for match in range(len(places)):
                 place, score = places[match], scores[np.uint32(nodes[match] - first)]
                 factors[place] = add_product(kind, factors[place], scale, score)
+
+
+@step
+def clear_kept(kind: int, factors: Floats, children: Ints) -> None:
+    """A listed fragment cannot be cut where it has a child."""
+    nothing = lift(kind, -np.inf)
+    for place in range(len(factors)):
+        factors[place] = factors[place] if children[place] == NONE else nothing
 
 
 @inline
@@ -165,24 +175,31 @@ def close_item(slices: Slices, semiring: Semiring, layout: Layout, chart: Chart,
     chart.inside[item] = chart.base[item] + total
 
 
+@inline
+def sweep_item(
+    slices: Slices, semiring: Semiring, forest: Forest, layout: Layout, chart: Chart, item: int
+) -> None:
+    """Compute J from all of an item's edges."""
+    edges, first, past = forest.edges, forest.edge_start[item], forest.edge_start[item + 1]
+    base = -np.inf
+    for edge in range(first, past):
+        base = max(base, edge_scale(chart, edges[edge, LEFT], edges[edge, RIGHT]))
+    open_item(semiring.kind, layout, chart, item, base)
+    for edge in range(first, past):
+        slot, left, right = layout.edge_slot[edge], edges[edge, LEFT], edges[edge, RIGHT]
+        add_edge(slices, semiring, layout, chart, item, slot, left, right)
+
+
 @kernel
 def sweep_inside(
     slices: Slices, semiring: Semiring, forest: Forest, layout: Layout, chart: Chart
 ) -> float:
     """Fill the chart; returns the log score of the whole forest."""
-    edges = forest.edges
     for item in range(len(forest.items)):
-        first, past = forest.edge_start[item], forest.edge_start[item + 1]
-        if first == past:
+        if forest.edge_start[item] == forest.edge_start[item + 1]:
             chart.inside[item] = 0.0 if semiring.kind == MAX else forest.reading[item]
             continue
-        base = -np.inf
-        for edge in range(first, past):
-            base = max(base, edge_scale(chart, edges[edge, LEFT], edges[edge, RIGHT]))
-        open_item(semiring.kind, layout, chart, item, base)
-        for edge in range(first, past):
-            slot, left, right = layout.edge_slot[edge], edges[edge, LEFT], edges[edge, RIGHT]
-            add_edge(slices, semiring, layout, chart, item, slot, left, right)
+        sweep_item(slices, semiring, forest, layout, chart, item)
         close_item(slices, semiring, layout, chart, item)
     return float(chart.inside[len(forest.items) - 1])
 
@@ -236,6 +253,12 @@ def _pass_down(
             child, sibling = (right, from_left) if side else (left, from_right)
             keep, cut, below = child_terms(slices, semiring, rule, side, layer)
             rooted = scale + cut + (via_left if side else via_right)
+            if slices.listed and keep > -np.inf:
+                with_site = chart.factors[2][:size]
+                for place in range(size):
+                    with_site[place] = sibling[place]
+                clear_kept(kind, with_site, slices.child[side][nodes_of(slices, rule)])
+                rooted = scale + cut + log_dot(kind, above, with_site)
             out.rooted[child] = add_logs(kind, out.rooted[child], rooted)
             if keep == -np.inf:
                 continue

@@ -11,9 +11,12 @@ from dopframe.substitution.beam import Swept
 from dopframe.substitution.chart import Chart, Layout, lay_out, n_values, new_chart
 from dopframe.substitution.forest import Forest
 from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.semiring import MAX, Semiring, lengths, probabilities
+from dopframe.substitution.scorings import Scorings
+from dopframe.substitution.semiring import MAX, SUM, Semiring, lengths, probabilities
 from dopframe.substitution.sweep import Outside, sweep_inside, sweep_outside
 from dopframe.substitution.workspace import scratch
+
+_LARGEST_FOR_FLOATS = 1e80
 
 
 class Sweeper:
@@ -21,20 +24,40 @@ class Sweeper:
 
     def __init__(self, grammar: Grammar, weights: Weights) -> None:
         self.grammar = grammar
-        self._weights = weights
-        self._widest = int(np.diff(grammar.slices.start).max())
+        self.weights = weights
+        self.widest = int(np.diff(grammar.slices.start).max())
 
     @cached_property
     def likelihood(self) -> Semiring:
-        return probabilities(self.grammar, self._weights, exact=False)
+        return probabilities(self.grammar, self.weights, exact=False)
 
     @cached_property
     def exact_likelihood(self) -> Semiring:
-        return probabilities(self.grammar, self._weights, exact=True)
+        return probabilities(self.grammar, self.weights, exact=True)
 
     @cached_property
     def length(self) -> Semiring:
         return lengths(self.grammar)
+
+    @cached_property
+    def scorings(self) -> Scorings:
+        return Scorings(self.grammar, self.exact_likelihood, self.length)
+
+    def suited_to(self, forest: Forest) -> Sweeper:
+        """This sweeper, or its twin in logarithms where floats would not do for the forest.
+
+        A part of a listed fragment has no weight of its own to bound its relative score.
+        """
+        if not self.grammar.slices.listed or self.likelihood.kind != SUM:
+            return self
+        values = self.inside(self.likelihood, forest, self.lay_out(forest)).values
+        return self if values.max() < _LARGEST_FOR_FLOATS else self._in_logarithms
+
+    @cached_property
+    def _in_logarithms(self) -> Sweeper:
+        twin = Sweeper(self.grammar, self.weights)
+        twin.likelihood = self.exact_likelihood
+        return twin
 
     def lay_out(self, forest: Forest, spare_items: int = 0) -> Layout:
         return lay_out(self.grammar.slices, forest, spare_items)
@@ -43,11 +66,16 @@ class Sweeper:
         """The log score of all the forest's derivations."""
         return float(self.inside(semiring, forest, self.lay_out(forest)).inside[-1])
 
-    def inside(
+    def blank_chart(
         self, semiring: Semiring, forest: Forest, layout: Layout, spare_values: int = 0
     ) -> Chart:
         size = n_values(layout, forest) + spare_values
-        chart = new_chart(_name(semiring), layout, size, self._widest)
+        return new_chart(_name(semiring), layout, size, self.widest)
+
+    def inside(
+        self, semiring: Semiring, forest: Forest, layout: Layout, spare_values: int = 0
+    ) -> Chart:
+        chart = self.blank_chart(semiring, forest, layout, spare_values)
         sweep_inside(self.grammar.slices, semiring, forest, layout, chart)
         return chart
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from dopframe.arrays import Floats, Ints
-from dopframe.jit import brief_kernel, step
+from dopframe.jit import brief_kernel, inline, step
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers, nodes_of
 from dopframe.substitution.forest import LEFT, RIGHT, RULE, SYMBOL, Forest
 from dopframe.substitution.grammar import Slices
-from dopframe.substitution.semiring import Semiring
+from dopframe.substitution.semiring import Semiring, lower
 from dopframe.substitution.sweep import child_terms
 
 _UNUSED = -2
@@ -35,7 +35,7 @@ def best_derivation(
             continue
         node, layer = reached[item], layers[item]
         if node == NONE:
-            node = fragment[item] = _best_root(slices, semiring, layout, chart, item)
+            node = fragment[item] = best_root(slices, semiring, layout, chart, item)
             layer = n_layers(slices) - 1
         best = -np.inf
         for edge in range(forest.edge_start[item], forest.edge_start[item + 1]):
@@ -44,7 +44,7 @@ def best_derivation(
                 total = 0.0
                 for side in range(1 if forest.edges[edge, RIGHT] == NONE else 2):
                     child = forest.edges[edge, LEFT + side]
-                    total += _best_step(
+                    total += best_step(
                         slices, semiring, layout, chart, rule, node, side, child, layer
                     )[0]
                 if total > best:
@@ -52,14 +52,14 @@ def best_derivation(
         edge = choice[item]
         for side in range(1 if forest.edges[edge, RIGHT] == NONE else 2):
             rule, child = forest.edges[edge, RULE], forest.edges[edge, LEFT + side]
-            _, reached[child], layers[child] = _best_step(
+            _, reached[child], layers[child] = best_step(
                 slices, semiring, layout, chart, rule, node, side, child, layer
             )
     return choice, fragment
 
 
 @step
-def _best_root(slices: Slices, semiring: Semiring, layout: Layout, chart: Chart, item: int) -> int:
+def best_root(slices: Slices, semiring: Semiring, layout: Layout, chart: Chart, item: int) -> int:
     best, node = -np.inf, NONE
     for slot in range(layout.slot_start[item], layout.slot_start[item + 1]):
         scores = chart.values[layer_of(slices, layout, slot, n_layers(slices) - 1)]
@@ -72,7 +72,7 @@ def _best_root(slices: Slices, semiring: Semiring, layout: Layout, chart: Chart,
 
 
 @step
-def _best_step(
+def best_step(
     slices: Slices,
     semiring: Semiring,
     layout: Layout,
@@ -84,14 +84,36 @@ def _best_step(
     layer: int,
 ) -> tuple[float, int, int]:
     """The better of keeping and cutting a child: its score, the node kept or NONE, the layer."""
+    if_kept, if_cut, kept, below = both_steps(
+        slices, semiring, layout, chart, rule, node, side, child, layer
+    )
+    return (if_kept, kept, below) if if_kept >= if_cut else (if_cut, NONE, below)
+
+
+@inline
+def both_steps(
+    slices: Slices,
+    semiring: Semiring,
+    layout: Layout,
+    chart: Chart,
+    rule: int,
+    node: int,
+    side: int,
+    child: int,
+    layer: int,
+) -> tuple[float, float, int, int]:
+    """The log scores of keeping and of cutting a node's child, that child, and its layer."""
     keep, cut, below = child_terms(slices, semiring, rule, side, layer)
     kept, if_cut = slices.child[side, node], cut + chart.inside[child]
+    if slices.listed and kept != NONE:
+        if_cut = -np.inf
     for slot in range(layout.slot_start[child], layout.slot_start[child + 1]):
         scores = chart.values[layer_of(slices, layout, slot, below)]
         place = kept - slices.start[layout.slot_rule[slot]]
-        if 0 <= place < len(scores) and keep + chart.base[child] + scores[place] >= if_cut:
-            return keep + chart.base[child] + scores[place], kept, below
-    return if_cut, NONE, below
+        if 0 <= place < len(scores):
+            if_kept = keep + chart.base[child] + lower(semiring.kind, scores[place])
+            return if_kept, if_cut, int(kept), below
+    return -np.inf, if_cut, int(kept), below
 
 
 @brief_kernel

@@ -40,7 +40,7 @@ class Binariser:
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
         self._marks_parents = lexicon.n_tokens >= _TOKENS_FOR_PARENTS
-        self._english = english.is_english(lexicon.tags)
+        self._english = english.is_english(lexicon.first_tags)
         self._preterminal = lru_cache(maxsize=2**17)(self._new_preterminal)
         self._labels = lru_cache(maxsize=2**17)(self._new_labels)
 

@@ -68,7 +68,15 @@ class Lexicon:
                 if word not in self._frequent:
                     self._rare[tag] += count
         self._rare = dict(sorted(self._rare.items()))
-        self.n_tokens = self.tags.total()
+        #: As they were in training. The encoding goes by these, whatever is added later.
+        self.n_tokens, self.first_tags, self._first_counts = (
+            self.tags.total(),
+            set(self.tags),
+            counts,
+        )
+        #: For each word, the added counts by tag, and the tags that got a terminal when added.
+        self._added: dict[str, dict[str, int]] = {}
+        self._added_terminals: dict[str, list[str]] = {}
         self.readings = lru_cache(maxsize=2**16)(self._readings)
 
     @staticmethod
@@ -98,10 +106,46 @@ class Lexicon:
         lexicon._guesser = train_guesser(spellings, answers, len(number))
         return lexicon
 
+    def extend(self, tokens: Iterable[tuple[str, str]]) -> None:
+        """Count more words with their tags. A pair that is known keeps its terminal."""
+        counts: dict[str, Counter[str]] = defaultdict(Counter)
+        for word, tag in tokens:
+            counts[normalise(word)][tag] += 1
+        terminals = {}
+        for word, tags in counts.items():
+            known = self._counts.get(word, {})
+            is_frequent = word in self._frequent if known else tags.total() >= self._frequent_from
+            new = [t for t in tags if t not in known and (is_frequent or t not in self._rare)]
+            terminals[word] = new
+        self._take_up(counts, terminals)
+
+    def _take_up(
+        self, counts: Mapping[str, Mapping[str, int]], terminals: Mapping[str, list[str]]
+    ) -> None:
+        self._counts = merged = dict(self._counts)
+        for word, tags in counts.items():
+            if word not in merged:
+                self._cases[word.lower()].append(word)
+            if new := terminals.get(word):
+                self._added_terminals[word] = self._added_terminals.get(word, []) + new
+            merged[word] = dict(Counter(merged.get(word)) + Counter(tags))
+            self._added[word] = dict(Counter(self._added.get(word)) + Counter(tags))
+            self.tags.update(tags)
+            for tag in tags.keys() - self._with_terminals(word).keys():
+                self._rare[tag] += tags[tag]
+
+    def _with_terminals(self, word: str) -> Mapping[str, int]:
+        """The word's counts for the tags with which it is a terminal of its own."""
+        if word in self._frequent:
+            return self._counts[word]
+        return {tag: self._counts[word][tag] for tag in self._added_terminals.get(word, ())}
+
     def state(self) -> dict[str, Any]:
         assert self._guesser
         return {
-            "words": self._counts,
+            "words": self._first_counts,
+            "added_words": self._added,
+            "added_terminals": self._added_terminals,
             "frequent_from": self._frequent_from,
             "features": list(self._guesser.rows),
             "feature_weights": self._guesser.weights,
@@ -111,19 +155,22 @@ class Lexicon:
     def restore(state: Mapping[str, Any]) -> Lexicon:
         rows = {name: row for row, name in enumerate(state["features"], 1)}
         guesser = Guesser(rows, state["feature_weights"])
-        return Lexicon(state["words"], state["frequent_from"], guesser)
+        lexicon = Lexicon(state["words"], state["frequent_from"], guesser)
+        lexicon._take_up(state.get("added_words", {}), state.get("added_terminals", {}))
+        return lexicon
 
     def knows(self, word: str) -> bool:
         return normalise(word) in self._counts
 
     def terminal(self, word: str, tag: str) -> str:
         word = normalise(word)
-        return f"{word if word in self._frequent and tag in self._counts[word] else _RARE}/{tag}"
+        return f"{word if tag in self._with_terminals(word) else _RARE}/{tag}"
 
     def common_form(self, word: str, tag: str) -> str:
         """The word in lower case if it is common enough to refine its tag, else ""."""
         lower = word.lower()
-        is_common = word in self._frequent and self._counts.get(lower, {}).get(tag, 0) >= COMMON
+        count = self._first_counts.get(lower, {}).get(tag, 0)
+        is_common = word in self._frequent and count >= COMMON
         return lower if is_common else ""
 
     def likeliest_tag(self, word: str, initial: bool) -> str:
@@ -135,7 +182,7 @@ class Lexicon:
     ) -> dict[str, float]:
         """With `wide`, the word may also stand in for the usual words of any tag."""
         word = normalise(word)
-        own = self._counts[word] if word in self._frequent else {}
+        own = self._with_terminals(word)
         counts = self._smoothed(word, initial)
         if only_tag is not None:
             counts = {only_tag: counts[only_tag]} if only_tag in counts else {}

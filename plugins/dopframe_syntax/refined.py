@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dopframe import Example, Lattice, ModelError, Tree
+from dopframe import Example, Fragments, Lattice, ModelError, Tree
 from dopframe_syntax import estimator, labels
 from dopframe_syntax.binarisation import Binariser, unbinarise
 from dopframe_syntax.lexicon import Lexicon
@@ -35,6 +35,9 @@ class Refined(Plain):
     def fit(self, examples: Sequence[Example]) -> None:
         super().fit(examples)
         self._use(Lexicon.train(tagged_words(e.tree) for e in examples if e.tree))
+
+    def extend(self, examples: Sequence[Example], known: Fragments) -> None:
+        self._lexicon.extend(token for e in examples if e.tree for token in tagged_words(e.tree))
 
     def encode(self, example: Example) -> Tree:
         return self._binariser.encode(super().encode(example))

@@ -1,93 +1,18 @@
 """The compiled engine equals plain enumeration on random small treebanks."""
 
 import math
-import random
 from collections import Counter
 from itertools import product
 
 import pytest
-from hypothesis import assume, given, reject, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-import dopframe
-from dopframe import Example, Tree
+from dopframe import Example
 from dopframe.substitution import semiring
-from enumeration import Enumerated, TooMany
+from toys import assert_scored, cases, dop_plus_order, mpp_order, random_tree, substitute
 
-ESTIMATORS = st.sampled_from(["dop1", "bonnema", "equal-weights"])
-DEPTHS = st.sampled_from([None, None, 1, 2, 3])
-LABELS = "SAB"
-
-
-class Toy:
-    @dopframe.hookimpl
-    def dop_modalities(self):
-        return [dopframe.Modality("toy")]
-
-
-@pytest.fixture(scope="module", autouse=True)
-def toy():
-    dopframe.register(Toy(), "toy")
-    yield
-    dopframe.unregister("toy")
-
-
-def random_tree(rng, words, label, cycles):
-    """N-ary rules, words beside nonterminals, and unary chains that may be allowed to loop."""
-    lower = LABELS if cycles else LABELS[LABELS.index(label) + 1 :]
-    if lower and rng.random() < 0.2:
-        return Tree(
-            label, [random_tree(rng, words, rng.choice(lower), cycles and rng.random() < 0.5)]
-        )
-    if len(words) == 1:
-        return Tree(label, words)
-    cuts = sorted(rng.sample(range(1, len(words)), rng.randint(1, len(words) - 1)))
-    parts = [words[start:end] for start, end in zip([0, *cuts], [*cuts, len(words)], strict=True)]
-    return Tree(
-        label,
-        [
-            part[0]
-            if len(part) == 1 and rng.random() < 0.25
-            else random_tree(rng, part, rng.choice(LABELS), cycles)
-            for part in parts
-        ],
-    )
-
-
-@st.composite
-def cases(draw, cycles=False, longest=4):
-    """A model, its enumerated twin, and some words with all their trees."""
-    rng = random.Random(draw(st.integers(0, 2**32)))
-    roots = draw(st.sampled_from(["S", "S", "SA"]))
-    corpus = [
-        random_tree(rng, rng.choices("xy", k=rng.randint(1, 4)), rng.choice(roots), cycles)
-        for _ in range(rng.randint(2, 6))
-    ]
-    assume(all(len(list(tree.subtrees())) <= 10 for tree in corpus))
-    estimator, depth = draw(ESTIMATORS), draw(DEPTHS)
-    reference = Enumerated(corpus, estimator, depth)
-    words = rng.choices("xy", k=rng.randint(1, longest))
-    if rng.random() < 0.3:
-        words = rng.choice(corpus).leaves()[:longest]
-    try:
-        trees = reference.trees(words, longest_chain=2)
-    except TooMany:
-        reject()
-    model = dopframe.train("toy", corpus, estimator=estimator, max_depth=depth)
-    return model, reference, words, {tree: reference.score(tree) for tree in trees}
-
-
-def dop_plus_order(scores):
-    return sorted(scores, key=lambda tree: (scores[tree][1], -scores[tree][0], str(tree)))
-
-
-def mpp_order(scores):
-    return sorted(scores, key=lambda tree: (-scores[tree][0], scores[tree][1], str(tree)))
-
-
-def assert_scored(result, probability, shortest):
-    assert result.log_probability == pytest.approx(math.log(probability), abs=1e-9)
-    assert result.shortest == shortest
+pytestmark = pytest.mark.usefixtures("toy")
 
 
 @given(st.booleans().flatmap(lambda cycles: cases(cycles, longest=3)))
@@ -156,23 +81,6 @@ def test_posteriors_and_max_constituents(case):
     assert_scored(analysis, *scores[analysis.tree])
 
 
-def substitute(fragments):
-    """Combine fragments by leftmost substitution."""
-    remaining = iter(fragments)
-
-    def expand(node):
-        if isinstance(node, str):
-            return node
-        if not node.children:
-            label, node = node.label, next(remaining)
-            assert node.label == label
-        return Tree(node.label, map(expand, node.children))
-
-    tree = expand(next(remaining))
-    assert next(remaining, None) is None
-    return tree
-
-
 @given(st.booleans().flatmap(lambda cycles: cases(cycles, longest=3)))
 def test_the_derivation_rebuilds_the_tree_from_corpus_fragments(case):
     model, reference, words, scores = case
@@ -216,11 +124,3 @@ def test_the_readings_of_a_lattice_are_summed(case):
     )
     score = model.score(Example("lattice", [weights] * len(words), tree))
     assert score.log_probability == pytest.approx(math.log(expected))
-
-
-@given(cases(cycles=True, longest=1))
-def test_the_reference_weights_sum_to_one_for_each_label(case):
-    totals = Counter()
-    for fragment, weight in case[1].weight.items():
-        totals[fragment.label] += weight
-    assert set(totals.values()) == {1}

@@ -1,0 +1,125 @@
+"""Trees in the order of their best derivations: the likeliest, or the simplest."""
+
+from __future__ import annotations
+
+from itertools import count as counter
+
+import numpy as np
+
+from dopframe.arrays import Floats
+from dopframe.errors import NoAnalysis
+from dopframe.objectives.ranking import TIE
+from dopframe.protocols import Candidates
+from dopframe.substitution.binarise import NONE
+from dopframe.substitution.candidate import ChosenTree
+from dopframe.substitution.distinct import Derived, DistinctTrees
+from dopframe.substitution.fitting import best_pieces, pieces_within
+from dopframe.substitution.forest import PARENT, Forest
+from dopframe.substitution.pieces import (
+    LEFT_OUT,
+    N_COLUMNS,
+    OVERFLOWED,
+    Fitting,
+    Pieces,
+    Scoring,
+)
+from dopframe.substitution.scorings import PER_FRAGMENT
+from dopframe.substitution.search import near_shortest
+from dopframe.substitution.sweeper import Sweeper
+from dopframe.substitution.workspace import scratch
+
+# The steps that one pass may take, on a pruned forest and on a whole one.
+_QUICK_WORK, _MOST_WORK = 30_000_000, 300_000_000
+_MOST_PIECES, _EDGES_PER_PIECE, _LEAST_EDGES = 100_000, 32, 4_000_000
+_ROWS_PER_NODE = 64
+
+
+def likeliest_derivations(
+    sweeper: Sweeper, forest: Forest, count: int, thorough: bool
+) -> Candidates:
+    search = _Search(sweeper, sweeper.scorings.likelihood, forest, forest.reading, thorough)
+    margin = 2 * TIE
+    while not search.widen(margin, count, 2 * TIE):
+        margin = 1.3 * margin + 1
+    trees = [search.chosen(one, derivation_log_probability=one.score) for one in search.found]
+    return Candidates(trees, search.cut_off)
+
+
+def simplest_trees(sweeper: Sweeper, forest: Forest, count: int, thorough: bool) -> Candidates:
+    """Allow ever more fragments beyond the fewest, until there are enough trees."""
+    trees: list[ChosenTree] = []
+    for extra in counter():
+        near = near_shortest(sweeper, forest, extra)
+        scoring, is_sure = sweeper.scorings.simplicity(near)
+        search = _Search(sweeper, scoring, near, np.zeros(len(near.items)), thorough)
+        is_done = search.widen(0.5 if count == 1 else (extra + 0.5) * PER_FRAGMENT, count, 0.5)
+        if len(search.found) >= len(trees):
+            trees = [
+                search.chosen(one, rank_sum=int(-one.score % PER_FRAGMENT)) for one in search.found
+            ]
+        if is_done and (
+            search.cut_off or len(trees) >= count or len(near.edges) == len(forest.edges)
+        ):
+            break
+    return Candidates(trees, search.cut_off or not is_sure)
+
+
+class _Search:
+    """The best derivation of every item, and from there the trees within a margin of the best."""
+
+    def __init__(
+        self, sweeper: Sweeper, scoring: Scoring, forest: Forest, reading: Floats, thorough: bool
+    ) -> None:
+        self._sweeper, self._forest = sweeper, forest
+        self._work = _MOST_WORK if thorough else _QUICK_WORK
+        n_items, layout = len(forest.items), sweeper.lay_out(forest)
+        n_rows = _ROWS_PER_NODE * sweeper.widest + n_items
+        self._fit = Fitting(
+            sweeper.grammar.slices,
+            scoring,
+            forest,
+            layout,
+            sweeper.blank_chart(scoring.semiring, forest, layout),
+            np.empty((n_items + 1, N_COLUMNS), np.int32),
+            np.empty(n_items + 1),
+            scratch("row links", np.int32, n_rows, 4),
+            scratch("row bounds", np.float64, n_rows, 2),
+        )
+        self._best = self._room_for("best", n_items)
+        self._of_item = np.full(n_items, NONE, np.int32)
+        if not best_pieces(self._fit, self._best, reading, self._of_item):
+            raise NoAnalysis("the fragments that fit it are past the limit of the search")
+        self.found: list[Derived] = []
+        self.cut_off = bool(self._best.tally[OVERFLOWED])
+
+    def widen(self, margin: float, count: int, tie: float) -> bool:
+        """Look within a margin; True if a wider one would be of no use."""
+        near = self._room_for("near", _MOST_PIECES)
+        room = pieces_within(self._fit, self._best, self._of_item, near, margin)
+        trees = DistinctTrees(self._forest, [self._best, near], room, count, tie)
+        is_spent = bool(near.tally[OVERFLOWED]) or trees.cut_off
+        if len(trees.best) >= min(count, len(self.found)):
+            self.found = trees.best
+        self.cut_off |= is_spent
+        is_all = not (near.tally[LEFT_OUT] or trees.left_out)
+        return is_spent or is_all or len(self.found) >= count
+
+    def chosen(self, derived: Derived, **figures: float) -> ChosenTree:
+        choice, nodes = np.full((2, len(self._forest.items)), NONE, np.int32)
+        edges = []
+        for piece in derived.pieces():
+            nodes[piece.item] = piece.node
+            edges += piece.edges
+        choice[self._forest.edges[edges, PARENT]] = edges
+        return ChosenTree(self._sweeper, self._forest, choice, roots=nodes, figures=figures)
+
+    def _room_for(self, name: str, size: int) -> Pieces:
+        start = scratch(f"{name} starts", np.int32, size + 1)
+        start[0] = 0
+        return Pieces(
+            start,
+            scratch(f"{name} edges", np.int32, max(_EDGES_PER_PIECE * size, _LEAST_EDGES)),
+            scratch(f"{name} nodes", np.int32, size),
+            scratch(f"{name} scores", np.float64, size),
+            np.array([0, self._work, 0, 0], np.int64),
+        )

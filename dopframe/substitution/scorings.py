@@ -1,0 +1,66 @@
+"""What a single derivation scores: its probability, or its length and its fragments' ranks."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dopframe.arrays import Floats
+from dopframe.fragments import FragmentList
+from dopframe.substitution.forest import SYMBOL, Forest
+from dopframe.substitution.grammar import Grammar
+from dopframe.substitution.pieces import LISTED, RANKED, SUMMED, Scoring
+from dopframe.substitution.semiring import MAX, Semiring
+
+#: What a fragment costs in a simplest derivation: more than any sum of ranks, yet exact in a float.
+PER_FRAGMENT = 2.0**32
+
+_NO_RANKS = np.zeros(0), np.zeros(0, np.int64), np.zeros(0)
+
+
+class Scorings:
+    def __init__(self, grammar: Grammar, in_logarithms: Semiring, length: Semiring) -> None:
+        self._grammar = grammar
+        self._in_logarithms, self._length = in_logarithms, length
+
+    @cached_property
+    def likelihood(self) -> Scoring:
+        slices, semiring = self._grammar.slices, self._in_logarithms._replace(kind=MAX)
+        ceiling = np.logaddexp.reduceat(semiring.root, slices.start[:-1])
+        return Scoring(LISTED if slices.listed else SUMMED, semiring, ceiling, *_NO_RANKS)
+
+    def simplicity(self, forest: Forest) -> tuple[Scoring, bool]:
+        """With the ranks that a forest needs, and whether those are all exact."""
+        grammar = self._grammar
+        if grammar.slices.listed:
+            return self._simplicity, True
+        symbols = np.unique(forest.items[:, SYMBOL])
+        labels = symbols[symbols < grammar.goal].tolist()
+        found = [grammar.fragments._ranks.counts(label) for label in labels]
+        sizes = np.zeros(grammar.goal + 1, np.int64)
+        sizes[1:][labels] = [len(counts.values) for counts in found]
+        values = np.concatenate([counts.values for counts in found])
+        scoring = self._simplicity._replace(rank_start=np.cumsum(sizes), rank_counts=values)
+        return scoring, not any(counts.sure for counts in found)
+
+    @cached_property
+    def _simplicity(self) -> Scoring:
+        grammar, listed = self._grammar, self._grammar.fragments.listed
+        root = self._length.root * PER_FRAGMENT
+        if listed is not None:
+            root -= grammar.per_node(self._ranks_of(listed), 0.0, 0.0)
+        ceiling = np.maximum.reduceat(root, grammar.slices.start[:-1])
+        scoring = Scoring(LISTED, self._length._replace(root=root), ceiling, *_NO_RANKS)
+        if listed is not None:
+            return scoring
+        return scoring._replace(
+            mode=RANKED, counts=grammar.per_node(grammar.fragments.count, 0, 0.0)
+        )
+
+    def _ranks_of(self, listed: FragmentList) -> Floats:
+        ranks, order = np.zeros(len(listed.label)), np.argsort(listed.label)
+        ends = np.cumsum(np.bincount(listed.label))
+        for label, entries in enumerate(np.split(order, ends[:-1])):
+            ranks[entries] = self._grammar.fragments._ranks.of_all(label, listed.count[entries])[0]
+        return ranks
