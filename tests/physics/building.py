@@ -14,6 +14,19 @@ def exemplar(name, *lines, constants=()):
     return {"name": name, "steps": steps, "constants": list(constants)}
 
 
+def exemplar_of(tree, spell):
+    """From a tuple of a label and its premises; `spell` gives a label's equation."""
+    lines = []
+
+    def visit(node):
+        premises = [visit(premise) for premise in node[1:]]
+        lines.append((spell(node[0]), *premises))
+        return len(lines)
+
+    visit(tree)
+    return exemplar(spell(tree[0]), *lines)
+
+
 def from_laws(*laws, constants=(), **options):
     """A model whose exemplars are single laws."""
     exemplars = [exemplar(law, law, constants=constants) for law in laws]

@@ -4,8 +4,6 @@ An equation is a vector: the exponents of a power law, or the coefficients of a 
 a constant. Term substitution is elimination, and equivalence is proportionality.
 """
 
-from collections import Counter
-from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
 from math import gcd, inf, log, prod
@@ -16,7 +14,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import dopframe
-from physics.building import exemplar, steps_of
+from physics.building import exemplar_of, steps_of
+from physics.enumeration import fragment_weights, subtrees
 from physics.oracle import difference
 
 NAMES = "abcdef"
@@ -78,25 +77,12 @@ def is_consistent(laws):
     return matrix.rank() == matrix[:, :-1].rank()
 
 
-def subtrees(tree):
-    """A tree is a vector and its premises."""
-    return [tree, *(below for premise in tree[1:] for below in subtrees(premise))]
-
-
 def leaves(tree):
     return frozenset(node[0] for node in subtrees(tree) if len(node) == 1)
 
 
 def as_exemplar(tree, linear):
-    lines = []
-
-    def visit(node):
-        premises = [visit(premise) for premise in node[1:]]
-        lines.append((text(node[0], linear), *premises))
-        return len(lines)
-
-    visit(tree)
-    return exemplar(text(tree[0], linear), *lines)
+    return exemplar_of(tree, lambda vector: text(vector, linear))
 
 
 @st.composite
@@ -163,36 +149,6 @@ def test_no_answer_is_unsound_or_longer_than_exhaustive_search_finds(linear, dat
             premises = [vectors[id] for id in step["from"]]
             assert sympy.Matrix([*premises, vectors[step["id"]]]).rank() == len(set(premises))
         assert model.score(analysis) == (pytest.approx(analysis.log_probability), analysis.shortest)
-
-
-def fragments_of(tree, depth):
-    """Each fragment with the number of choices that made it. An open node is a bare label."""
-    options = [
-        [(premise[0], depth != 1)]
-        + [(kept, 1 + choices) for kept, choices in fragments_of(premise, depth - 1)]
-        for premise in (tree[1:] if depth else ())
-    ]
-    return [
-        ((tree[0], *(part for part, _ in parts)), sum(choices for _, choices in parts))
-        for parts in product(*options)
-        if depth
-    ]
-
-
-def fragment_weights(trees, estimator, depth):
-    nodes = [node for tree in trees for node in subtrees(tree)]
-    labels, weights, totals = Counter(node[0] for node in nodes), Counter(), Counter()
-    for node in nodes:
-        totals[node[0]] += len(fragments_of(node, depth))
-    for node in nodes:
-        fragments = fragments_of(node, depth)
-        for fragment, choices in fragments:
-            weights[fragment] += {
-                "dop1": Fraction(1, totals[node[0]]),
-                "bonnema": Fraction(1, labels[node[0]] * 2**choices),
-                "equal-weights": Fraction(1, labels[node[0]] * len(fragments)),
-            }[estimator]
-    return weights, {label: Fraction(count, len(nodes)) for label, count in labels.items()}
 
 
 def unordered(tree):
