@@ -9,7 +9,7 @@ import click
 import dopframe
 from dopframe.cli import shared
 from dopframe.experiments.grid import DEPTHS, OBJECTIVES, OPTION_TYPES
-from dopframe.experiments.table import text_table
+from dopframe.experiments.report.text import text_table
 from dopframe.writing import json_line
 
 _DEPTHS = ",".join(str(depth or "all") for depth in DEPTHS)
@@ -68,9 +68,15 @@ def _axes(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--sample", type=int, metavar="N", help="Test on a sample of N items.")
 @click.option("--max-length", type=int, metavar="N", help="Test only on inputs up to this length.")
 @click.option("--folds", type=int, metavar="K", help="Cross-validate on the training corpus.")
+@click.option("--intervals", is_flag=True, help="Also print intervals and paired differences.")
+@click.option("--against", metavar="AXIS", help="Take differences from this axis's first value.")
 @shared.no_prune_option
 @shared.json_option
-@shared.jobs_option
+@click.option("--output", "-o", metavar="DIR", help="Write tables and a report here, and resume.")
+@click.option(
+    "--jobs", "-j", type=int, default=1, help="Processes to use. The output does not depend on it."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @shared.skip_bad_option
 @shared.encoding_option
 def command(
@@ -78,6 +84,7 @@ def command(
     train: tuple[str, ...],
     test: tuple[str, ...],
     no_prune: bool,
+    intervals: bool,
     format: str,
     **options: Any,
 ) -> None:
@@ -87,13 +94,15 @@ def command(
     values, and "all" for no limit. Every combination of the values is measured.
     """
     settings = {name: value for name, value in options.items() if value is not None}
+    if "against" in settings:
+        settings["against"] = settings["against"].replace("-", "_")
     cells = dopframe.compare(
         modalities, prune=False if no_prune else None, **_corpora(train, test), **settings
     )
     if format == "json":
         shared.emit(json_line(cell.as_dict()) for cell in cells)
     else:
-        shared.emit([text_table(cells)])
+        shared.emit([text_table(cells, intervals)])
 
 
 def _corpora(train: tuple[str, ...], test: tuple[str, ...]) -> dict[str, Any]:

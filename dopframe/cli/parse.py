@@ -8,6 +8,7 @@ import click
 
 import dopframe
 from dopframe.cli import choices, shared
+from dopframe.workers.parsing import parse_batch
 
 log = logging.getLogger("dopframe")
 
@@ -21,6 +22,7 @@ log = logging.getLogger("dopframe")
 @click.option("--format", default="text", help="text, json, or one of the modality's formats.")
 @shared.output_option
 @shared.jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @shared.skip_bad_option
 @shared.encoding_option
 def command(
@@ -32,6 +34,7 @@ def command(
     format: str,
     output: str | None,
     jobs: int,
+    scheduler: str | None,
     settings: dict[str, Any],
     **reading: Any,
 ) -> None:
@@ -45,9 +48,8 @@ def command(
     chosen, own = model.modality._claim_flags(given)
     modality = model.modality.configured(**settings, **own)
     examples = dopframe.read_inputs(modality, inputs, **reading)
-    analyses = model.parse_all(
-        examples, objective, prune=not no_prune, k_best=k_best, jobs=jobs, **chosen
-    )
+    how = {"prune": not no_prune, "k_best": k_best, **chosen}
+    analyses = parse_batch(model, examples, objective, jobs=jobs, scheduler=scheduler, **how)
     shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
 
 

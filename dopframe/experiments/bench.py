@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,8 @@ from dopframe.experiments.splits import Split
 from dopframe.modality import Match, Modality
 from dopframe.model import Model
 from dopframe.options import Options
-from dopframe.training import train_each
+from dopframe.training import Trainer
+from dopframe.writing import write
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Item:
     parsed: bool
     pruned: bool
     cut_off: bool
+    #: The prediction as `eval` reads it, where predictions are kept.
+    record: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,21 @@ class Bench:
     """Does tasks on one set of examples, and keeps the last model for the next task."""
 
     def __init__(
-        self, modality: Modality, examples: Sequence[Example], skip_bad: bool, threads: int = 1
+        self,
+        modality: Modality,
+        examples: Sequence[Example],
+        skip_bad: bool,
+        keep: bool,
+        threads: int = 1,
     ) -> None:
         self._modality = modality
         self._examples = examples
         self._skip_bad = skip_bad
+        self._keep = keep
         self._threads = threads
         self._lock = threading.Lock()
-        self._trainer: tuple[tuple[int, ...], Any] | None = None
+        self._trainer: tuple[tuple[int, ...], Trainer] | None = None
         self._last: tuple[Options, Model | DopframeError] | None = None
-        self._next = Options()
 
     def __call__(self, task: Task) -> Outcome:
         model = self._model(task.split.train, task.options)
@@ -65,25 +74,17 @@ class Bench:
         items = [self._item(*pair) for pair in zip(gold, analyses, strict=True)]
         return Outcome(str(model.options.estimator), len(model.fragments.roots), items)
 
-    def _wanted(self) -> Iterator[Options]:
-        while True:
-            yield self._next
-
     def _model(self, train: tuple[int, ...], options: Options) -> Model:
         with self._lock:
-            if self._trainer is not None and self._trainer[0] != train:
-                self._trainer = self._last = None
-            if self._last is None or self._last[0] != options:
+            if self._trainer is None or self._trainer[0] != train:
+                examples = [self._examples[position] for position in train]
                 self._last = None
-                if self._trainer is None:
-                    examples = [self._examples[position] for position in train]
-                    models = train_each(self._modality, examples, self._wanted(), self._skip_bad)
-                    self._trainer = train, models
-                trainer, self._trainer = self._trainer, None
+                self._trainer = train, Trainer(self._modality, examples, self._skip_bad)
+            if self._last is None or self._last[0] != options:
+                # Let go of one model before making the next.
+                self._last = None
                 try:
-                    self._next = options
-                    self._last = options, next(trainer[1])
-                    self._trainer = trainer
+                    self._last = options, self._trainer[1].model(options)
                 except DopframeError as refusal:
                     self._last = options, refusal
             if isinstance(found := self._last[1], DopframeError):
@@ -91,5 +92,14 @@ class Bench:
             return found
 
     def _item(self, gold: Example, analysis: Analysis) -> Item:
-        matches = dict(match_pair(self._modality, gold, analysis))
-        return Item(matches, analysis.parsed, analysis.pruned, analysis.cut_off)
+        found = match_pair(self._modality, gold, analysis)
+        matches = {name: Match(*map(int, match)) for name, match in found.items()}
+        flags = bool(analysis.parsed), bool(analysis.pruned), bool(analysis.cut_off)
+        return Item(matches, *flags, self._record(analysis) if self._keep else {})
+
+    def _record(self, analysis: Analysis) -> dict[str, Any]:
+        # As a plain example: an analysis would work out probabilities that nobody asked for.
+        (line,) = write(
+            self._modality, [Example(analysis.id, analysis.input, analysis.tree)], "json"
+        )
+        return {**json.loads(line), "parsed": analysis.parsed, "reason": analysis.reason}

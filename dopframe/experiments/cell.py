@@ -47,10 +47,24 @@ class Cell:
     max_length: int | None = None
     folds: int | None = None
     error: str | None = None
+    #: The 95% bootstrap interval of F1, and F1 in each fold.
+    f1_low: float | None = None
+    f1_high: float | None = None
+    fold_f1: tuple[float, ...] = ()
+    #: F1 less that of the cell which differs only in having `baseline` on the axis `against`.
+    against: str | None = None
+    baseline: str | None = None
+    difference: float | None = None
+    difference_low: float | None = None
+    difference_high: float | None = None
+    #: The paired t-test of that difference over the folds.
+    t: float | None = None
+    p: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The flat object that `--format json` prints."""
         record = {member.name: getattr(self, member.name) for member in fields(self)}
+        record["fold_f1"] = list(self.fold_f1)
         scores = self.scores.as_dict()
         record |= dict.fromkeys(scores) if self.error else scores
         options = asdict(self.options)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.config import Config, read_grids
 from dopframe.experiments.grid import DEPTHS, make_grid
 from dopframe.experiments.plan import conclude, plan_cells
-from dopframe.experiments.running import run
+from dopframe.experiments.running import Runner
 from dopframe.experiments.splits import Library
+from dopframe.experiments.statistics import with_statistics
+from dopframe.experiments.store import Store
 from dopframe.options import check_whole
 
 __all__ = ["Cell", "compare"]
@@ -35,6 +39,8 @@ def compare(
     prune: bool | Sequence[bool] | None = None,
     seed: int | Sequence[int] | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
     skip_bad: bool = False,
     encoding: str | None = None,
     **settings: Any,
@@ -48,6 +54,10 @@ def compare(
     `config` is a TOML file of grids, or its content as a dict; `modalities` then picks out some.
     Other keywords are that file's settings, and override it. Among them is every field of
     `Options`, with one value or a list.
+
+    `jobs` is a number of processes, and `scheduler` the address of a Dask cluster; neither changes
+    the results. The folder `output` gets tables, predictions and a report, and keeps finished cells
+    for a later run.
 
     A cell that is refused or fails has an `error`. If all do, the first error is raised.
     """
@@ -76,10 +86,16 @@ def compare(
     else:
         grids = read_grids(config, settings, names)
     plans = list(plan_cells(grids, Library(skip_bad, encoding)))
-    outcomes = run((job for plan in plans for job in plan.jobs()), jobs, skip_bad)
-    results = [conclude(plan, outcomes) for plan in plans]
+    store = None if output is None else Store(Path(output), skip_bad)
+    outcomes = Runner(jobs, scheduler, skip_bad, store).run(j for p in plans for j in p.jobs())
+    results = with_statistics([conclude(plan, outcomes) for plan in plans])
     if errors := [result.error for result in results if result.error]:
         if len(errors) == len(results):
             raise errors[0]
         log.warning("%d of %d cells were refused or failed", len(errors), len(results))
+    if store:
+        # matplotlib is slow to import.
+        from dopframe.experiments.report.files import write_files
+
+        write_files(results, store)
     return [result.cell for result in results]

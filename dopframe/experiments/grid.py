@@ -11,10 +11,12 @@ from math import prod
 from pathlib import Path
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_type_hints
+from unicodedata import category
 
 from dopframe.components import choose_components
 from dopframe.errors import DopframeError, UsageError
 from dopframe.modality import Modality
+from dopframe.objectives.choosing import find_objective
 from dopframe.options import Options, check_whole
 from dopframe.reading import named_corpus
 from dopframe.registry import find_modality, registry
@@ -102,7 +104,7 @@ def make_grid(settings: Mapping[str, Any]) -> Grid:
         raise BadSetting(f"{size:,} cells are past the limit of {MAX_CELLS:,} a grid")
     _check_names(kinds, axes)
     return Grid(
-        title=read("title", lambda value: _typed("title", value, (str,)), ""),
+        title=read("title", _title, ""),
         modalities=kinds,
         corpora=corpora,
         axes=axes,
@@ -176,8 +178,14 @@ def _option(name: str, value: Any) -> Any:
 
 
 def _objective(key: str, name: Any) -> str:
-    registry().find("objective", _typed(key, name, (str,)).partition(":")[0])
+    find_objective(_typed(key, name, (str,)))
     return str(name)
+
+
+def _title(value: Any) -> str:
+    if any(category(character) == "Cc" for character in _typed("title", value, (str,))):
+        raise UsageError(f"a title is one line of text, not {value!r:.60}")
+    return str(value)
 
 
 def _count(key: str, value: Any, least: int) -> int | None:

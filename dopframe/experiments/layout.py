@@ -5,7 +5,7 @@ The text, LaTeX and HTML tables all follow this.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,9 +13,13 @@ from dopframe.experiments.cell import Cell
 from dopframe.experiments.grid import OPTION_TYPES, PAIRED_AXES
 
 K = TypeVar("K", bound=Hashable)
+#: A row's names, and its figures modality by modality.
+Row = tuple[tuple[str, ...], list[list[str]]]
 
 #: What stands for the figure of a cell that has none.
 MISSING = "n/a"
+#: Together these tell the cells of a grid apart.
+PLACE_AXES = ("modality", "corpus", *PAIRED_AXES)
 _MOST_COLUMNS = 4
 
 
@@ -45,7 +49,7 @@ def varying(cells: Sequence[Cell]) -> list[str]:
     by_modality = grouped(cells, lambda cell: cell.modality).values()
     return [
         axis
-        for axis in ("corpus", *PAIRED_AXES)
+        for axis in PLACE_AXES
         if any(len({label(cell, axis) for cell in own}) > 1 for own in by_modality)
     ]
 
@@ -104,11 +108,19 @@ class Layout:
         *first, last = ("fragment depth" if a == "max_depth" else heading(str(a)) for a in axes)
         return f"{', '.join(first)} and {last}" if first else last
 
-    def figures(
-        self, row: tuple[str, ...], modality: str, show: Callable[[Cell], str]
-    ) -> list[str]:
-        found = (self.cells[row, modality, column] for column in self.columns)
-        return [MISSING if cell.error else show(cell) for cell in found]
+    def tables(self) -> Iterator[tuple[str, list[Row]]]:
+        """F1 and exact match, each with its caption."""
+        captions = {"f1": f"F-scores (%) by {self.subject}", "exact": "Exact match (%)"}
+        for score, caption in captions.items():
+            yield caption, [(row, self._figures(row, score)) for row in self.rows]
+
+    def _figures(self, row: tuple[str, ...], score: str) -> list[list[str]]:
+        def figure(cell: Cell) -> str:
+            return MISSING if cell.error else f"{getattr(cell.scores, score):.1f}"
+
+        return [
+            [figure(self.cells[row, name, c]) for c in self.columns] for name in self.modalities
+        ]
 
 
 def _column(cell: Cell, axis: str | None) -> str:

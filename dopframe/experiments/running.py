@@ -1,29 +1,103 @@
-"""Doing a comparison's jobs, so that one that fails loses no other."""
+"""Doing a comparison's jobs, here or on workers, so that one that fails loses no other."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
+from typing import Any
 
 from dopframe.errors import DopframeError
-from dopframe.experiments.bench import Bench, Outcome
+from dopframe.experiments.bench import Bench, Outcome, Task
 from dopframe.experiments.plan import Job, Outcomes
+from dopframe.experiments.splits import Data
+from dopframe.experiments.store import Store
 from dopframe.progress import track
+from dopframe.workers import open_pool
+from dopframe.workers.parcel import Parcel, Unportable, Work, attempt
+
+log = logging.getLogger("dopframe")
+
+Done = Iterator[tuple[Job, Outcome | DopframeError]]
+
+_PIECES_A_WORKER = 2
 
 
-def run(jobs: Iterable[Job], threads: int, skip_bad: bool) -> Outcomes:
-    outcomes: dict[Job, Outcome | DopframeError] = {}
-    ordered = _in_order(jobs)
-    for data, own in groupby(track(ordered, "Comparing", len(ordered)), lambda job: job[0]):
-        bench = Bench(data.modality, data.examples, skip_bad, threads)
-        for job in own:
-            try:
-                outcomes[job] = bench(job[1])
-            except DopframeError as error:
-                outcomes[job] = error.with_traceback(None)
-            except Exception as error:
-                outcomes[job] = DopframeError(f"{type(error).__name__}: {error}")
-    return outcomes
+@dataclass(frozen=True)
+class Runner:
+    jobs: int
+    scheduler: str | None
+    skip_bad: bool
+    store: Store | None
+
+    def run(self, wanted: Iterable[Job]) -> Outcomes:
+        ordered = _in_order(wanted)
+        outcomes: dict[Job, Outcome | DopframeError] = {
+            job: kept for job in ordered if self.store and (kept := self.store.get(job))
+        }
+        if outcomes:
+            log.info("%d of %d results are kept from an earlier run", len(outcomes), len(ordered))
+        if pending := [job for job in ordered if job not in outcomes]:
+            alone = self.jobs == 1 and self.scheduler is None
+            done = self._here(pending) if alone else self._on_workers(pending)
+            for job, outcome in track(done, "Comparing", len(pending)):
+                outcomes[job] = outcome
+                if self.store and isinstance(outcome, Outcome):
+                    self.store.put(job, outcome)
+        return outcomes
+
+    def _bench(self, data: Data) -> partial[Bench]:
+        return partial(Bench, data.modality, data.examples, self.skip_bad, self.store is not None)
+
+    def _here(self, pending: Sequence[Job]) -> Done:
+        for data, own in groupby(pending, lambda job: job[0]):
+            bench = self._bench(data)(threads=self.jobs)
+            for job in own:
+                yield job, attempt(bench, job[1])
+
+    def _on_workers(self, pending: Sequence[Job]) -> Done:
+        parcels = {data: Parcel(self._bench(data)) for data in {data for data, _ in pending}}
+        stranded: dict[Job, Unportable] = {}
+        with open_pool(self.jobs, self.scheduler) as pool:
+            # Whole jobs share the training best, so they are cut up only to occupy every worker.
+            count = -(-_PIECES_A_WORKER * pool.size // len(pending))
+            pieces = {job: _pieces(job[1], count) for job in pending}
+            owners = [job for job in pending for _ in pieces[job]]
+            work = [
+                Work(parcels[job[0]], piece, hash((job[0], piece.split.train, piece.options)))
+                for job in pending
+                for piece in pieces[job]
+            ]
+            parts: dict[Job, dict[int, Any]] = defaultdict(dict)
+            for index, result in pool.run(work):
+                parts[job := owners[index]][index] = result
+                if len(parts[job]) < len(pieces[job]):
+                    continue
+                outcome = _joined([part for _, part in sorted(parts.pop(job).items())])
+                if isinstance(outcome, Unportable) and self.scheduler is None:
+                    stranded[job] = outcome
+                else:
+                    yield job, outcome
+        if stranded:
+            log.info("using threads, as %s", next(iter(stranded.values())))
+            yield from self._here([job for job in pending if job in stranded])
+
+
+def _pieces(task: Task, count: int) -> list[Task]:
+    test = task.split.test
+    size = -(-len(test) // count)
+    splits = (replace(task.split, test=test[n : n + size]) for n in range(0, len(test), size))
+    return [replace(task, split=split) for split in splits]
+
+
+def _joined(parts: Sequence[Any]) -> Outcome | DopframeError:
+    if errors := [part for part in parts if isinstance(part, DopframeError)]:
+        return errors[0]
+    first: Outcome = parts[0]
+    return replace(first, items=[item for part in parts for item in part.items])
 
 
 def _in_order(jobs: Iterable[Job]) -> list[Job]:

@@ -3,38 +3,48 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.layout import Layout, failures, grouped, notes
+from dopframe.experiments.report.intervals import Listing, intervals
 
 _LINE_WIDTH = 96
 _FIGURE_WIDTH = 5
 
 
-def text_table(cells: Sequence[Cell]) -> str:
-    grids = grouped(cells, lambda cell: cell.title)
-    return "\n".join(line for title, own in grids.items() for line in _section(title, own))
+def text_table(cells: Sequence[Cell], with_intervals: bool = False) -> str:
+    """Folds are run for their statistics, so those are shown unasked."""
+    grids = grouped(cells, lambda cell: cell.title).values()
+    return "\n".join(
+        line for own in grids for line in _section(own, with_intervals or bool(own[0].folds))
+    )
 
 
-def _section(title: str, cells: Sequence[Cell]) -> Iterator[str]:
+def _section(cells: Sequence[Cell], with_intervals: bool) -> Iterator[str]:
     layout = Layout.of(cells)
-    if title:
+    if title := cells[0].title:
         yield from (title, "=" * min(len(title), _LINE_WIDTH), "")
-    tables: dict[str, Callable[[Cell], str]] = {
-        f"F-scores (%) by {layout.subject}": lambda cell: f"{cell.scores.f1:.1f}",
-        "Exact match (%)": lambda cell: f"{cell.scores.exact:.1f}",
-    }
-    for caption, show in tables.items():
-        yield from (caption, "", *_grid(layout, show), "")
+    for caption, rows in layout.tables():
+        yield from (caption, "", *_grid(layout, [figures for _, figures in rows]), "")
+    if with_intervals and (listing := intervals(cells)).rows:
+        yield from (listing.caption, "", *_listing(listing), "", _wrapped(listing.note))
     yield from map(_wrapped, [*notes(cells), *failures(cells)])
     yield ""
 
 
-def _grid(layout: Layout, show: Callable[[Cell], str]) -> list[str]:
-    figures = [
-        [layout.figures(row, name, show) for name in layout.modalities] for row in layout.rows
-    ]
+def _listing(listing: Listing) -> list[str]:
+    table = [listing.headings, *listing.rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    aligns = [str.ljust if n < listing.n_names else str.rjust for n in range(len(widths))]
+    head, *body = (
+        "  ".join(fit(text, n) for fit, text, n in zip(aligns, row, widths, strict=True)).rstrip()
+        for row in table
+    )
+    return [head, "-" * len(head), *body]
+
+
+def _grid(layout: Layout, figures: Sequence[Sequence[Sequence[str]]]) -> list[str]:
     groups = [layout.columns, *(group for row in figures for group in row)]
     widths = [max(_FIGURE_WIDTH, *map(len, column)) for column in zip(*groups, strict=True)]
     group_width = max(sum(widths) + 2 * len(widths) - 2, *map(len, layout.modalities))

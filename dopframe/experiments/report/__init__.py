@@ -1,0 +1,1 @@
+"""Showing a comparison: as text, and as the files that `compare -o` writes."""

@@ -1,0 +1,140 @@
+"""The report's pictures, as SVG in data URLs: inside an image, nothing can act as markup."""
+
+from __future__ import annotations
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from typing import Any, NamedTuple
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from dopframe.experiments.cell import Cell
+from dopframe.experiments.grid import OPTION_TYPES
+from dopframe.experiments.layout import grouped, heading, label, place, varying
+from dopframe.experiments.report.published import Published
+
+# Okabe and Ito's colours, which colour-blind readers tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "osD^vP"
+_MOST_LINES, _MOST_BARS, _LONGEST_LABEL = 12, 60, 60
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "dopframe",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+}
+
+
+class Chart(NamedTuple):
+    description: str
+    url: str
+
+
+def score_charts(cells: Sequence[Cell]) -> list[Chart]:
+    """For each modality, F1 along depth, or else along another axis of numbers."""
+    axes = varying(cells)
+    numeric = [axis for axis in axes if {int, float} & {*OPTION_TYPES.get(axis, ())}]
+    along = next((axis for axis in ("max_depth", *numeric) if axis in axes), None)
+    if along is None:
+        return []
+    others = [axis for axis in axes if axis != along] or ["objective"]
+    styles = dict.fromkeys(place(cell, others) for cell in cells)
+    if len(styles) > _MOST_LINES:
+        return []
+    by_modality = grouped((cell for cell in cells if not cell.error), lambda cell: cell.modality)
+    return [_scores(own, along, others, list(styles)) for own in by_modality.values()]
+
+
+def difference_charts(cells: Sequence[Cell]) -> list[Chart]:
+    """For each modality, every difference from the baseline, with its interval."""
+    by_modality = grouped((cell for cell in cells if cell.against), lambda cell: cell.modality)
+    axes = varying(cells)
+    return [_differences(own, axes) for own in by_modality.values() if len(own) <= _MOST_BARS]
+
+
+def published_chart(table: Published) -> Chart | None:
+    if table.columns[0] != heading("max_depth"):
+        return None
+    depths, *series = zip(*table.rows, strict=True)
+    with _styled():
+        plot = _plot(3.4, 2.4)
+        for name, scores, marker in zip(table.columns[1:], series, cycle(_MARKERS)):
+            filling = "0.35" if marker == _MARKERS[0] else "white"
+            plot.plot(depths, scores, f"{marker}--", color="0.35", mfc=filling, label=name)
+        plot.set(xlabel=table.columns[0], ylabel=table.measure)
+        plot.legend()
+        return _finished(plot, f"{table.modality}: published, on other data")
+
+
+def _scores(cells: Sequence[Cell], along: str, others: Sequence[str], lines: list[str]) -> Chart:
+    def order(cell: Cell) -> tuple[bool, Any]:
+        value = getattr(cell.options, along)
+        # No floor lies below every floor, and no limit above every limit.
+        return (value is None) != along.startswith("min_"), value or 0
+
+    cells = sorted(cells, key=order)
+    ticks = list(dict.fromkeys(label(cell, along) for cell in cells))
+    series = grouped(cells, lambda cell: place(cell, others))
+    with _styled():
+        plot, handles = _plot(3.6, 2.7 + 0.17 * len(series)), []
+        for name, own in series.items():
+            number = lines.index(name)
+            # Side by side, so that no interval hides another.
+            shift = (number - (len(lines) - 1) / 2) * min(0.08, 0.5 / len(lines))
+            xs = [ticks.index(label(cell, along)) + shift for cell in own]
+            colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+            handles += plot.plot(xs, [c.scores.f1 for c in own], color=colour, marker=marker, ms=4)
+            for x, cell in zip(xs, own, strict=True):
+                if cell.f1_low is not None:
+                    plot.vlines(x, cell.f1_low, cell.f1_high, color=colour, lw=1, alpha=0.6)
+        plot.set_xticks(range(len(ticks)), ticks)
+        plot.set(xlabel=heading(along), ylabel="F1 (%)")
+        plot.figure.legend(handles, [*map(_short, series)], loc="outside lower center")
+        return _finished(plot, f"{cells[0].modality}: F1 by {heading(along)}")
+
+
+def _differences(cells: Sequence[Cell], axes: Sequence[str]) -> Chart:
+    first, names = cells[0], [_short(place(cell, axes)) for cell in cells]
+    with _styled():
+        plot = _plot(2.5 + 0.065 * max(map(len, names)), 1.1 + 0.24 * len(cells))
+        plot.axvline(0, color="0.5", lw=1)
+        for row, cell in enumerate(cells):
+            plot.plot(cell.difference, row, "o", color=_COLOURS[0], ms=4)
+            if cell.difference_low is not None:
+                plot.hlines(row, cell.difference_low, cell.difference_high, color=_COLOURS[0])
+        plot.set_yticks(range(len(cells)), names)
+        plot.set(xlabel="difference in F1 (points)", ylim=(len(cells) - 0.5, -0.5))
+        baseline = f"{heading(str(first.against))} {first.baseline}".removeprefix("objective ")
+        return _finished(plot, f"{first.modality}: against {baseline}")
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Apart from the user's own style, which may send text through TeX."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def _plot(width: float, height: float) -> Any:
+    return Figure(figsize=(width, height), layout="constrained").subplots()
+
+
+def _finished(plot: Any, title: str) -> Chart:
+    plot.set_title(_short(title), fontsize=10)
+    plot.figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+    return Chart(title, f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}")
+
+
+def _short(text: str) -> str:
+    text = "".join(character if character.isprintable() else "\ufffd" for character in text)
+    return text if len(text) <= _LONGEST_LABEL else f"…{text[1 - _LONGEST_LABEL :]}"

@@ -1,0 +1,121 @@
+"""The files of `compare -o`. None holds a time or a host, so equal runs give equal files."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dopframe.errors import UsageError
+from dopframe.experiments.plan import Result
+from dopframe.experiments.report.latex import latex_tables
+from dopframe.experiments.report.page import html_report
+from dopframe.experiments.splits import Data
+from dopframe.experiments.statistics import CONFIDENCE, RESAMPLES
+from dopframe.experiments.store import VERSION, Store, write_text
+from dopframe.writing import json_line
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_FIRST_COLUMNS = ("title", "modality", "max_depth", "objective", "f1", "f1_low", "f1_high", "exact")
+_PREDICTIONS = "predictions"
+
+
+def write_files(results: Sequence[Result], store: Store) -> None:
+    folder, cells = store.folder, [result.cell for result in results]
+    rows = [
+        result.cell.as_dict() | {"predictions": name}
+        for result, name in zip(results, _write_predictions(results, folder), strict=True)
+    ]
+    record = _record(results, store)
+    write_text(folder / "results.json", _document("dopframe-results", {"cells": rows}))
+    write_text(folder / "results.csv", _csv(rows))
+    write_text(folder / "tables.tex", latex_tables(cells))
+    write_text(folder / "record.json", _document("dopframe-record", record))
+    write_text(folder / "report.html", html_report(results, record))
+
+
+def _document(format: str, content: Mapping[str, Any]) -> str:
+    document = {"format": format, "version": VERSION, **content}
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def _write_predictions(results: Sequence[Result], folder: Path) -> list[str | None]:
+    """Each cell's file, or None. Those of an earlier grid go, lest they pass for this one's."""
+    try:
+        for old in (folder / _PREDICTIONS).glob("cell-[0-9][0-9][0-9][0-9]*.jsonl"):
+            old.unlink()
+    except OSError as error:
+        raise UsageError(f"{error.filename}: cannot be replaced: {error.strerror}") from None
+    names: list[str | None] = []
+    for number, result in enumerate(results, 1):
+        names.append(None if result.error else f"{_PREDICTIONS}/cell-{number:04}.jsonl")
+        if name := names[-1]:
+            lines = (
+                json_line({**item.record, **({"fold": fold} if result.cell.folds else {})})
+                for fold, items in enumerate(result.folds, 1)
+                for item in items
+            )
+            write_text(folder / name, "".join(lines))
+    return names
+
+
+def _csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    text = io.StringIO()
+    # The mark tells a spreadsheet that the file is UTF-8.
+    text.write("\ufeff")
+    keys = list(dict.fromkeys([*_FIRST_COLUMNS, *(key for row in rows for key in row)]))
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(map(_field, keys))
+    writer.writerows([_field(row.get(key)) for key in keys] for row in rows)
+    return text.getvalue()
+
+
+def _field(value: Any) -> Any:
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _record(results: Sequence[Result], store: Store) -> dict[str, Any]:
+    grids = {result.plan.grid.title: result.plan.grid for result in results}
+    corpora = {
+        json.dumps(corpus): corpus
+        for data in dict.fromkeys(result.plan.division.data for result in results)
+        for corpus in _corpora(data, store)
+    }
+    return {
+        "versions": store.versions,
+        "code": store.code,
+        "corpora": list(corpora.values()),
+        "bootstrap": {"resamples": RESAMPLES, "confidence": CONFIDENCE},
+        "grids": [
+            {
+                "title": grid.title,
+                "modality": [kind.name for kind in grid.modalities],
+                **{axis: list(values) for axis, values in grid.axes.items()},
+                **{
+                    name: getattr(grid, name)
+                    for name in ("sample", "max_length", "folds", "split_seed", "against")
+                },
+            }
+            for grid in grids.values()
+        ],
+    }
+
+
+def _corpora(data: Data, store: Store) -> list[dict[str, Any]]:
+    parts = (data.train, range(data.n_train)), (data.test, range(data.n_train, len(data.examples)))
+    return [
+        {
+            "modality": data.modality.name,
+            "name": name,
+            "trees": len(positions),
+            "sha256": store.digest(data, positions),
+        }
+        for name, positions in parts
+        if positions
+    ]

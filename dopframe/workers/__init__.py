@@ -1,0 +1,45 @@
+"""Spreading tasks over processes on this machine, or over a Dask cluster.
+
+A task is an argument for a tool: an object that is sent to a worker once and then stays there, with
+whatever it has built. All travels over the workers' own connections, so they need no shared disk.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from dopframe.workers.parcel import Work
+
+#: Each piece of work's position, with its result or a DopframeError, in the order of finishing.
+Finished = Generator[tuple[int, Any], None, None]
+
+
+class Pool(ABC):
+    """A worker that dies is no error: its task is done again. Use it in a `with` block."""
+
+    #: How many tasks can run at once.
+    size: int
+
+    @abstractmethod
+    def run(self, work: Sequence[Work]) -> Finished: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Pool:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_pool(jobs: int, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        from dopframe.workers.cluster import Cluster
+
+        return Cluster(scheduler)
+    from dopframe.workers.processes import Processes
+
+    return Processes(jobs)

@@ -1,0 +1,79 @@
+import os
+import random
+import signal
+
+import pytest
+
+import dopframe
+
+
+def sums(count, seed):
+    """Ambiguous expressions, bracketed mostly by precedence, so that models differ."""
+    chance = random.Random(seed)
+
+    def tree(tokens):
+        if len(tokens) == 1:
+            return f"(E {tokens[0]})"
+        places = range(1, len(tokens), 2)
+        pluses = [place for place in places if tokens[place] == "+"]
+        at = pluses[-1] if pluses and chance.random() < 0.8 else chance.choice(places)
+        return f"(E {tree(tokens[:at])} (O {tokens[at]}) {tree(tokens[at + 1 :])})"
+
+    lengths = (chance.choice([3, 5, 7, 7]) for _ in range(count))
+    lines = (tree([chance.choice("+*" if n % 2 else "abc") for n in range(k)]) for k in lengths)
+    return "".join(f"{line}\n" for line in lines)
+
+
+@pytest.fixture
+def toy(plug, tmp_path, monkeypatch):
+    """The modality "sums", whose corpora are files in the current folder, and objectives that
+    misbehave. The plugin's class is local, so a worker can get it only by value."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "train.mrg").write_text(sums(30, 1))
+    (tmp_path / "test.mrg").write_text(sums(12, 2))
+    fuse, home = str(tmp_path / "fuse"), os.getpid()
+
+    def likeliest(space, count):
+        return space.likeliest_trees(count)
+
+    def crash(space, count):
+        raise ZeroDivisionError("no luck")
+
+    def die(space, count):
+        assert os.getpid() != home
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    def die_once(space, count):
+        """The first worker that finds the fuse takes it, and is killed."""
+        try:
+            os.remove(fuse)
+        except FileNotFoundError:
+            return likeliest(space, count)
+        return die(space, count)
+
+    class Toy:
+        @dopframe.hookimpl
+        def dop_modalities(self):
+            return [dopframe.Modality("sums", "sums", train="train.mrg", test="test.mrg")]
+
+        @dopframe.hookimpl
+        def dop_objectives(self):
+            ways = {"crash": crash, "die": die, "die-once": die_once}
+            return [
+                dopframe.Objective(name, name, choose=choose, needs=(dopframe.LikeliestTrees,))
+                for name, choose in ways.items()
+            ]
+
+    plug(Toy(), "toy")
+    return tmp_path
+
+
+@pytest.fixture
+def contents():
+    """Every file under a folder, by its relative path."""
+
+    def read(folder):
+        files = (path for path in folder.rglob("*") if path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+    return read

@@ -1,0 +1,138 @@
+"""However the work is spread or interrupted, the results are the same."""
+
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import dopframe
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+
+COMPARE = ("compare", "sums", "--depths", "1,all", "--objectives", "die-once,crash", "--folds", 2)
+SONGS = "".join(
+    f"S\nKEY[S000{number} 08 G 2/4]\nMEL[{phrases} //] >>\n\n"
+    for number, phrases in enumerate(["1_2_\n    3_1_  2_3_", "1_2_  3_1_\n    2_3_"], 1)
+)
+LAWS = """
+[[exemplar]]
+name = "weight"
+steps = [
+  { id = "s1", eq = "F = m*a" },
+  { id = "s2", eq = "a = g" },
+  { id = "s3", eq = "F = m*g", from = ["s1", "s2"] },
+]
+"""
+KILLED_AFTER_TWO_CELLS = """
+import os, signal, sys
+from dopframe.cli import run
+from dopframe.experiments.store import Store
+
+def put(self, *arguments, put=Store.put):
+    put(self, *arguments)
+    if len(os.listdir(self.folder / "cells")) == 2:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+Store.put = put
+run()
+"""
+
+
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    """Its workers start in a folder of their own, where the tests' paths lead nowhere."""
+    distributed = pytest.importorskip("distributed")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("cluster"))
+        cluster = distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            local_directory=str(folder),
+            silence_logs=50,
+        )
+    with cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.fixture(params=["--jobs", "--scheduler"])
+def spread(request):
+    is_local = request.param == "--jobs"
+    return request.param, 2 if is_local else request.getfixturevalue("scheduler")
+
+
+def test_a_comparison_is_the_same_on_workers_of_which_one_is_killed(toy, cli, contents, spread):
+    serial = cli(*COMPARE, "-o", "serial")
+    (toy / "fuse").touch()
+    assert cli(*COMPARE, "-o", "spread", *spread).out == serial.out
+    assert not (toy / "fuse").exists()
+    assert contents(toy / "spread") == contents(toy / "serial")
+
+
+def test_physics_is_parsed_alike_on_workers(toy, cli, spread):
+    (toy / "laws.toml").write_text(LAWS)
+    cli("train", "physics", "laws.toml", "-o", "m.dop")
+    problems = "a = g\nF = m*g\nx = y\n= =\nm = F/g\n"
+    arguments = ("parse", "m.dop", "-", "--skip-bad", "--format", "json", "--objective", "die-once")
+    serial = cli(*arguments, stdin=problems)
+    assert [record["parsed"] for record in serial.records] == [True, True, False, False, True]
+    (toy / "fuse").touch()
+    assert cli(*arguments, *spread, stdin=problems).out == serial.out
+    assert not (toy / "fuse").exists()
+
+
+def test_analyses_come_back_whole_from_a_cluster(toy, cli, scheduler):
+    (toy / "songs.sm").write_text(SONGS)
+    cli("train", "melody", "songs.sm", "-o", "m.dop", "--representation", "plain")
+    how = ("--format", "json", "--k-best", 2, "--objective", "monte-carlo")
+    serial = cli("parse", "m.dop", "songs.sm", *how)
+    assert all(record["alternatives"] and record["confidences"] for record in serial.records)
+    assert cli("parse", "m.dop", "songs.sm", *how, "--scheduler", scheduler) == serial
+
+
+def test_a_cell_that_kills_every_worker_loses_no_other(toy, monkeypatch):
+    monkeypatch.setattr("dopframe.workers.processes.ATTEMPTS", 1)
+    good, bad = dopframe.compare("sums", depths=[1], objectives=["die"], sample=1, jobs=2)
+    assert "died" in bad.error
+    assert good.scores == dopframe.compare("sums", depths=[1], sample=1)[0].scores
+
+
+def test_a_run_that_is_killed_resumes(cli, contents, tmp_path):
+    corpora = ("--train", "travel:test", "--test", "travel:test")
+    arguments = ("compare", "syntax", *corpora, "--sample", "4", "--depths", "1,2,3", "-o")
+    whole = cli(*arguments, tmp_path / "whole")
+    command = [sys.executable, "-c", KILLED_AFTER_TWO_CELLS, *arguments, tmp_path / "cut", "-j2"]
+    # The pipes close only when the workers have gone too.
+    killed = subprocess.run(command, capture_output=True, timeout=300)
+    assert killed.returncode == -signal.SIGKILL
+    resumed = cli(*arguments, tmp_path / "cut")
+    assert "2 of 6 results are kept" in resumed.err and resumed.out == whole.out
+    assert contents(tmp_path / "cut") == contents(tmp_path / "whole")
+
+
+def test_a_plugin_that_cannot_travel_runs_here_but_not_on_a_cluster(toy, plug, scheduler):
+    class Rooted:
+        def __init__(self):
+            self.lock = threading.Lock()
+
+    plug(Rooted(), "rooted")
+    assert dopframe.compare("sums", depths=[2], jobs=2) == dopframe.compare("sums", depths=[2])
+    with pytest.raises(dopframe.UsageError, match="cannot be sent to a worker"):
+        dopframe.compare("sums", depths=[2], scheduler=scheduler)
+
+
+def test_workers_with_other_code_are_refused(toy, cli, scheduler, monkeypatch):
+    monkeypatch.setattr("dopframe.provenance._digest_of_files", lambda files: "edited")
+    assert "lacks this machine's version" in cli(*COMPARE, "--scheduler", scheduler, expect=2).err
+
+
+def test_a_missing_extra_or_address_is_named(toy, cli, monkeypatch):
+    pytest.importorskip("distributed")
+    assert "tcp://host:8786" in cli(*COMPARE, "--scheduler", "", expect=2).err
+    assert "no Dask scheduler" in cli(*COMPARE, "--scheduler", "x://y", expect=2).err
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "extra 'cluster'" in cli(*COMPARE, "--scheduler", "x://y", expect=2).err
