@@ -25,8 +25,10 @@ _CORPUS_KEYS = {"corpus", "train", "test"}
 def read_grids(config: Config, overrides: Mapping[str, Any], only: Sequence[str]) -> list[Grid]:
     """The grids of a file or of its content, with `overrides` set in each, cut down to the
     modalities in `only` if there are any."""
-    source = None if isinstance(config, Mapping) else Source.open(config)
-    document = config if isinstance(config, Mapping) else _parse(source)
+    if isinstance(config, Mapping):
+        source, document = None, config
+    else:
+        document = _parse(source := Source.open(config))
     wanted = {find_modality(name).name for name in only}
     grids: list[Grid] = []
     number = None
@@ -58,12 +60,13 @@ def read_grids(config: Config, overrides: Mapping[str, Any], only: Sequence[str]
     ]
 
 
-def _parse(source: Source | None) -> Mapping[str, Any]:
-    assert source
+def _parse(source: Source) -> Mapping[str, Any]:
     try:
         document = tomllib.loads(source.text())
-    except InputError:
-        raise
+    except InputError as error:
+        # --encoding is for the corpora.
+        cause = error.cause.replace("name the right --encoding", "save the file as UTF-8")
+        raise InputError(cause, source.name, error.line) from None
     except (ValueError, RecursionError) as error:
         found = _PLACE.search(str(error))
         place = map(int, found.groups()) if found and found[1] else [len(source.lines())]

@@ -39,17 +39,14 @@ def toy(plug, tmp_path, monkeypatch):
     def crash(space, count):
         raise ZeroDivisionError("no luck")
 
-    def die(space, count):
-        assert os.getpid() != home
-        os.kill(os.getpid(), signal.SIGKILL)
-
     def die_once(space, count):
         """The first worker that finds the fuse takes it, and is killed."""
         try:
             os.remove(fuse)
         except FileNotFoundError:
             return likeliest(space, count)
-        return die(space, count)
+        assert os.getpid() != home
+        return os.kill(os.getpid(), signal.SIGKILL)
 
     class Toy:
         @dopframe.hookimpl
@@ -58,7 +55,7 @@ def toy(plug, tmp_path, monkeypatch):
 
         @dopframe.hookimpl
         def dop_objectives(self):
-            ways = {"crash": crash, "die": die, "die-once": die_once}
+            ways = {"crash": crash, "die-once": die_once}
             return [
                 dopframe.Objective(name, name, choose=choose, needs=(dopframe.LikeliestTrees,))
                 for name, choose in ways.items()

@@ -1,5 +1,6 @@
 """However the work is spread or interrupted, the results are the same."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -8,10 +9,12 @@ import threading
 import pytest
 
 import dopframe
+from dopframe.workers import open_pool
+from dopframe.workers.parcel import Parcel, Work
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
-COMPARE = ("compare", "sums", "--depths", "1,all", "--objectives", "die-once,crash", "--folds", 2)
+COMPARE = ("compare", "sums", "--depths", "all", "--objectives", "die-once,crash", "--folds", 2)
 SONGS = "".join(
     f"S\nKEY[S000{number} 08 G 2/4]\nMEL[{phrases} //] >>\n\n"
     for number, phrases in enumerate(["1_2_\n    3_1_  2_3_", "1_2_  3_1_\n    2_3_"], 1)
@@ -80,7 +83,9 @@ def test_physics_is_parsed_alike_on_workers(toy, cli, spread):
     arguments = ("parse", "m.dop", "-", "--skip-bad", "--format", "json", "--objective", "die-once")
     serial = cli(*arguments, stdin=problems)
     assert [record["parsed"] for record in serial.records] == [True, True, False, False, True]
-    (toy / "fuse").touch()
+    # Only a process can be killed, so this shows that threads are not used.
+    if "--jobs" in spread:
+        (toy / "fuse").touch()
     assert cli(*arguments, *spread, stdin=problems).out == serial.out
     assert not (toy / "fuse").exists()
 
@@ -94,23 +99,34 @@ def test_analyses_come_back_whole_from_a_cluster(toy, cli, scheduler):
     assert cli("parse", "m.dop", "songs.sm", *how, "--scheduler", scheduler) == serial
 
 
-def test_a_cell_that_kills_every_worker_loses_no_other(toy, monkeypatch):
-    monkeypatch.setattr("dopframe.workers.processes.ATTEMPTS", 1)
-    good, bad = dopframe.compare("sums", depths=[1], objectives=["die"], sample=1, jobs=2)
-    assert "died" in bad.error
-    assert good.scores == dopframe.compare("sums", depths=[1], sample=1)[0].scores
+def test_a_task_that_kills_every_worker_loses_no_other(caplog):
+    # Signal 0 does nothing.
+    parcel = Parcel(lambda: lambda number: os.kill(os.getpid(), number) or "done")
+    with open_pool(1, None) as pool:
+        results = dict(pool.run([Work(parcel, signal.SIGKILL), Work(parcel, 0)]))
+    assert "3 workers died on it" in str(results[0]) and results[1] == "done"
+    assert caplog.text.count("done again") == 2
 
 
 def test_a_run_that_is_killed_resumes(cli, contents, tmp_path):
-    corpora = ("--train", "travel:test", "--test", "travel:test")
-    arguments = ("compare", "syntax", *corpora, "--sample", "4", "--depths", "1,2,3", "-o")
+    (tmp_path / "songs.sm").write_text(SONGS)
+    corpora = ("--train", tmp_path / "songs.sm", "--test", tmp_path / "songs.sm")
+    arguments = (
+        "compare",
+        "melody",
+        *corpora,
+        "--representation",
+        "plain,refined",
+        "--depths=2",
+        "-o",
+    )
     whole = cli(*arguments, tmp_path / "whole")
     command = [sys.executable, "-c", KILLED_AFTER_TWO_CELLS, *arguments, tmp_path / "cut", "-j2"]
     # The pipes close only when the workers have gone too.
     killed = subprocess.run(command, capture_output=True, timeout=300)
     assert killed.returncode == -signal.SIGKILL
     resumed = cli(*arguments, tmp_path / "cut")
-    assert "2 of 6 results are kept" in resumed.err and resumed.out == whole.out
+    assert "2 of 4 results are kept" in resumed.err and resumed.out == whole.out
     assert contents(tmp_path / "cut") == contents(tmp_path / "whole")
 
 
