@@ -12,6 +12,7 @@ import click
 
 import dopframe
 from dopframe.cli import (
+    add,
     compare,
     convert,
     corpora,
@@ -56,18 +57,10 @@ def main() -> None:
     """Data-Oriented Parsing for language, music and physics problem solving."""
 
 
-for _module in (
-    compare,
-    train,
-    parse,
-    explain,
-    fragments,
-    score,
-    evaluate,
-    convert,
-    corpora,
-    plugins,
-):
+_COMMANDS = (
+    compare, train, add, parse, explain, fragments, score, evaluate, convert, corpora, plugins
+)  # fmt: skip
+for _module in _COMMANDS:
     main.add_command(_module.command)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 import dopframe
-from dopframe.cli import shared
+from dopframe.cli import choices, shared
 from dopframe.explaining.explanation import check_limits
 from dopframe.parallel import ordered_map
 from dopframe.progress import track
@@ -28,7 +28,7 @@ _EXTENSION = re.compile(r"\S\.[A-Za-z]\w{0,8}$")
 @click.argument("model_name", metavar="MODEL")
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @click.option("--text", is_flag=True, help="Each INPUT is the input itself, and never a file.")
-@click.option("--objective", metavar="NAME")
+@choices.objective_options
 @shared.no_prune_option
 @click.option(
     "--runners-up", type=int, default=3, metavar="K", help="Show up to K other trees. Default: 3."
@@ -48,6 +48,7 @@ def command(
     model_name: str,
     inputs: tuple[str, ...],
     text: bool,
+    objective: str | None,
     no_prune: bool,
     runners_up: int,
     origins: int,
@@ -67,7 +68,8 @@ def command(
     """
     check_limits(runners_up, origins)
     model = dopframe.load(model_name)
-    modality = model.modality.configured(**settings)
+    chosen, own = model.modality._claim_flags(choice)
+    modality = model.modality.configured(**settings, **own)
     examples: list[dopframe.Example] = []
     for number, value in enumerate(inputs, 1):
         if text or _is_literal(value):
@@ -77,10 +79,11 @@ def command(
     explain = partial(
         dopframe.explain,
         model,
+        objective=objective,
         runners_up=runners_up,
         origins=origins,
         prune=not no_prune,
-        **{name: value for name, value in choice.items() if value is not None},
+        **chosen,
     )
     explanations = track(ordered_map(explain, examples, jobs), "Explaining", len(examples))
     format = format or _FORMATS.get(PurePath(output or "").suffix.lower(), "text")

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import dopframe
-from dopframe.cli import shared
+from dopframe.cli import choices, shared
 from dopframe.explaining import tables
 from dopframe.writing import json_line
 
@@ -37,7 +37,7 @@ _FORMATS = {".csv": "csv", ".json": "json", ".jsonl": "json"}
     multiple=True,
     help="List those most used in the derivations of these inputs. The options below are for that.",
 )
-@click.option("--objective", metavar="NAME")
+@choices.objective_options
 @shared.no_prune_option
 @shared.jobs_option
 @shared.skip_bad_option
@@ -47,6 +47,7 @@ def command(
     format: str | None,
     output: str | None,
     used_in: tuple[str, ...],
+    objective: str | None,
     no_prune: bool,
     jobs: int,
     settings: dict[str, Any],
@@ -58,17 +59,23 @@ def command(
 
     MODEL is a file, or a modality's name for its default model.
     """
-    options = {name: value for name, value in options.items() if value is not None}
-    for_parsing = {**options, **settings, "no_prune": no_prune or None}
-    for name in ("objective", "no_prune", *settings):
-        if not used_in and for_parsing.get(name) is not None:
-            raise dopframe.UsageError(f"--{name.replace('_', '-')} needs --used-in")
+    choice = {name: options.pop(name) for name in choices.OBJECTIVE_SETTINGS}
+    for name, value in {
+        "objective": objective,
+        "no_prune": no_prune or None,
+        **choice,
+        **settings,
+    }.items():
+        if value is not None and not used_in:
+            flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+            raise dopframe.UsageError(f"{flag} needs --used-in")
     model = dopframe.load(model_name)
     if used_in:
-        inputs = dopframe.read_inputs(
-            model.modality, used_in, skip_bad=skip_bad, encoding=encoding, **settings
-        )
-        options |= {"used_in": inputs, "prune": not no_prune, "jobs": jobs}
+        chosen, own = model.modality._claim_flags(choice)
+        modality = model.modality.configured(**settings, **own)
+        inputs = dopframe.read_inputs(modality, used_in, skip_bad=skip_bad, encoding=encoding)
+        options |= chosen | {"objective": objective, "prune": not no_prune, "jobs": jobs}
+        options["used_in"] = inputs
     found = dopframe.top_fragments(model, **options)
     if not found:
         log.warning("no fragment fits")

@@ -87,8 +87,11 @@ def explain(
     model = model if isinstance(model, Model) else load(model)
     winner = model.parse(input, objective, prune=prune, k_best=1, **settings)
     name = objective or model.objective
+    # In the form that names an objective with its settings, so that a reader sees which n it was.
+    chosen = model._configured(objective, 1, settings)[1]
+    shown = ":".join([chosen.name, *(f"{key}={value}" for key, value in chosen.settings.items())])
     if (candidate := winner._candidate) is None:
-        return Explanation(winner, name, (), (), (), model)
+        return Explanation(winner, shown, (), (), (), model)
     representation, tree = model._representation, candidate.tree
     tokens = representation.tokens(winner.input, tree)
     if len(tokens) != len(tree.leaves()):  # A plugin's encoding may have leaves of its own.
@@ -102,7 +105,7 @@ def explain(
     if runners_up and not rivals:
         is_all = not (winner.pruned or winner.cut_off or is_cut_off)
         caveats.append("No other tree was found." if is_all else "No other tree was left.")
-    return Explanation(winner, name, steps, rivals, tuple(caveats), model)
+    return Explanation(winner, shown, steps, rivals, tuple(caveats), model)
 
 
 def check_limits(runners_up: int, origins: int) -> None:

@@ -102,8 +102,8 @@ _CRITERIA: dict[str, Sequence[_Criterion]] = {
     "mpp": (_probability, _fragments),
     "mpd": (_best_derivation,),
     "shortest": (_fragments, _rank_sum),
-    "sl-dop": (_fragments, _rank_sum),
-    "ls-dop": (_probability,),
+    "sl-dop": (_fragments, _rank_sum, _probability),
+    "ls-dop": (_probability, _fragments, _rank_sum),
     "monte-carlo": (_draws,),
 }
 # Why a tree is missing from an objective's own list, where that list is all that it looked at.
@@ -138,6 +138,9 @@ def why_it_lost(
     else:
         if criteria:
             return f"It {' and '.join(clauses)}, and loses only the tie-break."
+    if not is_listed and objective in _CRITERIA:
+        # These list every tree that they reach, and only then is its figure known.
+        return _sentence([f"was not reached before {objective} cut off its search"], winner, rival)
     standing = f"is ranked lower by {objective}" if is_listed else f"was passed over by {objective}"
     return _sentence([standing], winner, rival)
 
@@ -149,5 +152,5 @@ def _joined(clauses: Sequence[str]) -> str:
 def _sentence(clauses: Sequence[str], winner: Analysis, rival: Analysis) -> str:
     """It also says if the rival is the likelier tree, which a reader would wonder at."""
     odds = _probability(winner, rival)
-    aside = f", although it {odds.text}" if odds and odds.behind < 0 else ""
+    aside = f", although the tree {odds.text}" if odds and odds.behind < 0 else ""
     return f"It {_joined(clauses)}{aside}."

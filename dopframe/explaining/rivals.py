@@ -13,6 +13,7 @@ from dopframe.explaining import wording
 from dopframe.explaining.reasons import why_it_lost
 from dopframe.explaining.steps import shortened
 from dopframe.model import MAX_K_BEST, Model
+from dopframe.objectives.choosing import find_objective
 from dopframe.tree import Tree
 
 _RESERVE = 4
@@ -63,7 +64,7 @@ def runners_up_of(
 
     `unit` is what the leaves of a tree are called, or None if their order means nothing.
     """
-    name = objective.partition(":")[0]
+    name = find_objective(objective).name
     seen, found, cut_off = {winner.tree}, list[RunnerUp](), False
     for rivals, is_listed in _lists(model, winner, objective, count, prune, settings):
         cut_off |= rivals[0].cut_off

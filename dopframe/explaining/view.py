@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from dopframe.explaining import wording
 from dopframe.explaining.steps import Step
-from dopframe.registry import registry
+from dopframe.objectives.choosing import find_objective
 
 if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation
@@ -38,8 +38,7 @@ class View:
     @property
     def choice(self) -> str:
         """The objective, and what it picks."""
-        summary = registry().find("objective", self.objective.partition(":")[0]).summary
-        return f"{self.objective} picks {summary}."
+        return f"{self.objective} picks {find_objective(self.objective).summary}."
 
     @property
     def figures(self) -> list[tuple[str, str]]:
