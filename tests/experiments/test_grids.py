@@ -1,5 +1,9 @@
 import dataclasses
 import math
+import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -135,3 +139,21 @@ def test_a_bad_file_gets_one_message_with_its_line(toy, cli, text, message):
 def test_a_file_saved_on_windows_is_read(toy):
     (toy / "g.toml").write_bytes('title = "Größe"\r\nsample = 1\r\n'.encode("utf-16"))
     assert dopframe.compare("sums", config="g.toml")[0].title == "Größe"
+
+
+def test_the_manual_s_examples_run(cli, capsys, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "comparisons.md").read_text()
+    toml, code = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "python"))
+    (tmp_path / "grids.toml").write_text(toml)
+    text = cli("compare", "--config", tmp_path / "grids.toml", "--sample", 2).out
+    assert "sl-dop:n=12" in text and "n/a" not in text
+    exec(code, {})
+    assert capsys.readouterr().out.split()[::5] == ["dop1", "bonnema"]
+
+
+def test_help_loads_none_of_the_libraries_for_experiments():
+    command = [sys.executable, "-X", "importtime", "-m", "dopframe", "compare", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "dopframe.workers" in imported
+    assert not imported & {"scipy", "matplotlib", "distributed", "loky", "numba"}
