@@ -21,7 +21,9 @@ log = logging.getLogger("dopframe")
 @click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
 @click.option("--format", default="text", help="text, json, or one of the modality's formats.")
 @shared.output_option
-@shared.jobs_option
+@click.option(
+    "--jobs", "-j", type=int, default=1, help="Cores to use. The output does not depend on it."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @shared.skip_bad_option
 @shared.encoding_option

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import warnings
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cache
@@ -17,6 +17,7 @@ from dopframe.workers import Finished, Pool
 from dopframe.workers.parcel import Parcel, Work, as_reason, release, serve
 
 log = logging.getLogger("dopframe")
+_client_log = logging.getLogger("distributed.client")
 
 _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 2
@@ -42,14 +43,31 @@ class Cluster(Pool):
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise UsageError(f"no Dask scheduler answers at {address}: {error}") from None
         self.size = max(self._threads(), 1)
+        _client_log.addFilter(_has_no_traceback)
 
     def run(self, work: Sequence[Work]) -> Finished:
-        waiting = deque(range(len(work)))
-        running: dict[Any, int] = {}
         seen: set[str] = set()
+        suspects = []
+        try:
+            for index, future in self._futures(work, range(len(work))):
+                if self._was_killed(future):
+                    suspects.append(index)
+                else:
+                    yield index, self._result(future, seen)
+            # Dask holds a worker's death against every task on it, so each gets a turn alone.
+            for suspect in suspects:
+                for index, future in self._futures(work, [suspect]):
+                    yield index, self._result(future, seen)
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise self._lost() from None
+
+    def _futures(self, work: Sequence[Work], positions: Iterable[int]) -> Finished:
+        waiting = deque(positions)
+        running: dict[Any, int] = {}
         is_idle = False
         while waiting or running:
-            # Few at a time: Dask holds a worker's death against every task that waits there.
             room = self._threads()
             if not room and not is_idle:
                 log.warning("the cluster at %s has no workers; waiting for one", self._address)
@@ -60,13 +78,17 @@ class Cluster(Pool):
             with self._client.as_current(), suppress(TimeoutError):
                 self._dask.wait(list(running), _LOOK_SECONDS, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                yield running.pop(future), self._result(future, seen)
+                yield running.pop(future), future
+
+    def _was_killed(self, future: Any) -> bool:
+        return future.status == "error" and isinstance(future.exception(), self._dask.KilledWorker)
 
     def close(self) -> None:
         if self._client.status == "running":
             with suppress(Exception):
                 self._client.run(release, list(self._parcels), on_error="ignore")
         self._client.close()
+        _client_log.removeFilter(_has_no_traceback)
 
     def _threads(self) -> int:
         try:
@@ -82,7 +104,7 @@ class Cluster(Pool):
     def _sent(self, parcel: Parcel) -> Any:
         """As a task's result, which Dask can make again when its worker dies; scattered data is
         lost with the worker."""
-        if parcel.key not in self._parcels:
+        if parcel.key not in self._parcels or self._was_killed(self._parcels[parcel.key]):
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._parcels[parcel.key] = self._client.submit(bytes, parcel.data, pure=False)
@@ -104,6 +126,11 @@ class Cluster(Pool):
 
     def _lost(self) -> DopframeError:
         return DopframeError(f"the connection to the scheduler at {self._address} was lost")
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs several when it loses the scheduler, which is reported here in one line."""
+    return not record.exc_info
 
 
 class _Opaque:

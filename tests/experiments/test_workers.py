@@ -54,7 +54,8 @@ def scheduler(tmp_path_factory):
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
+            # Dask gives up at the first death, so that the second try is dopframe's own.
+            scheduler_kwargs={"dashboard": False, "allowed_failures": 0},
             local_directory=str(folder),
             silence_logs=50,
         )
