@@ -77,7 +77,7 @@ def test_a_comparison_is_the_same_on_workers_of_which_one_is_killed(toy, cli, co
     assert contents(toy / "spread") == contents(toy / "serial")
 
 
-def test_physics_is_parsed_alike_on_workers(toy, cli, spread):
+def test_physics_is_parsed_alike_in_processes(toy, cli):
     (toy / "laws.toml").write_text(LAWS)
     cli("train", "physics", "laws.toml", "-o", "m.dop")
     problems = "a = g\nF = m*g\nx = y\n= =\nm = F/g\n"
@@ -85,9 +85,8 @@ def test_physics_is_parsed_alike_on_workers(toy, cli, spread):
     serial = cli(*arguments, stdin=problems)
     assert [record["parsed"] for record in serial.records] == [True, True, False, False, True]
     # Only a process can be killed, so this shows that threads are not used.
-    if "--jobs" in spread:
-        (toy / "fuse").touch()
-    assert cli(*arguments, *spread, stdin=problems).out == serial.out
+    (toy / "fuse").touch()
+    assert cli(*arguments, "--jobs", 2, stdin=problems).out == serial.out
     assert not (toy / "fuse").exists()
 
 

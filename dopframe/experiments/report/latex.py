@@ -1,4 +1,4 @@
-"""A comparison's tables in LaTeX, for the package booktabs."""
+"""A comparison's tables in LaTeX, for the packages booktabs and graphicx."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _ESCAPES = str.maketrans(
 
 
 def latex_tables(cells: Sequence[Cell]) -> str:
-    lines = [r"% Needs \usepackage{booktabs}."]
+    lines = [r"% Needs \usepackage{booktabs,graphicx}."]
     for title, own in grouped(cells, lambda cell: cell.title).items():
         lines += _tables(f"{title}: " if title else "", own)
     return "\n".join(lines) + "\n"
@@ -56,13 +56,14 @@ def _table(caption: str, columns: str, head: list[str], body: list[str], note: s
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{_text(caption)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         *head,
         r"\midrule",
         *body,
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
         rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {_text(note)}}}",
         r"\end{table}",
     ]
