@@ -101,9 +101,10 @@ class Derivations:
             best = search.found[count - 1].cost[0] if len(search.found) >= count else bound
             return cost[0] <= best + _TIE
 
-        self._renew_budget()
-        # Where too few trees set the bound, what was pruned beyond it still matters.
-        self.pruned &= len(shortest) < count
+        # Where too few trees set the bound, it proves little, and is worth less work.
+        is_short = len(shortest) < count
+        self._renew_budget(_DEEPER_SHARE if is_short else 1)
+        self.pruned &= is_short
         if self._round(search, bound, is_wanted) and len(search.found) >= count:
             return search.found, False
         trees = {one.weighed.key for one in search.found}
@@ -141,8 +142,8 @@ class Derivations:
             raise self._failure(self._limit, self.pruned)
         return search.found, False
 
-    def _renew_budget(self) -> None:
-        self._task.budget.limit = self._task.budget.spent + self._budget
+    def _renew_budget(self, share: float = 1) -> None:
+        self._task.budget.limit = self._task.budget.spent + share * self._budget
 
     def _round(self, search: Search, bound: float, is_wanted: Callable[[Cost], bool]) -> bool:
         """Search up to a price, and say whether the budget allowed all of it."""

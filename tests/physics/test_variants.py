@@ -5,7 +5,7 @@ from itertools import combinations
 from math import log
 
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import dopframe
@@ -22,10 +22,13 @@ from physics.equalities import (
 )
 from physics.oracle import unsound_steps
 
-QUICK = settings(max_examples=6, phases=[Phase.generate])
+QUICK = settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
 ESTIMATORS = st.sampled_from(["dop1", "bonnema", "equal-weights"])
 DEPTHS = st.sampled_from([None, 2, 1, 3])
 GIVENS = st.sampled_from([None, "a=c", "c=b", "b=d", "d=a"])
+# No root is a law, and every node of a=b has the same fragment of depth 1.
+A_C, C_B = ("a=c", ("a=d",), ("d=c",)), ("c=b", ("c=d",), ("d=b",))
+SHARING = [("a=b", one, other) for one in (("a=c",), A_C) for other in (("c=b",), C_B)]
 LISTS = [
     {"fragments": "sampled"},
     {"fragments": "recurring"},
@@ -33,6 +36,7 @@ LISTS = [
     {"min_count": 2},
     {"estimator": "ml"},
 ]
+TIMES = st.lists(st.sampled_from([1, 1, 2, 3]), min_size=5, max_size=5)
 
 
 def ranked(model, problem, objective, count=3, **settings):
@@ -67,14 +71,16 @@ def check_derivation(analysis, listing, corpus):
     return listed, shown
 
 
-@pytest.mark.parametrize("variants", [[{}], LISTS], ids=["all", "listed"])
-@settings(QUICK, max_examples=12)
-@given(corpus=corpora, estimator=ESTIMATORS, depth=DEPTHS, known=GIVENS, data=st.data())
+@settings(QUICK, max_examples=16)
+@given(corpora, TIMES, st.just({}) | st.sampled_from(LISTS), ESTIMATORS, DEPTHS, GIVENS)
+@example(SHARING, [1, 2, 1, 3], {}, "bonnema", 1, None)
+@example(SHARING, [3, 1, 2, 1], {}, "bonnema", 2, "a=c")
+@example(SHARING, [1, 2, 2, 3], {}, "dop1", None, "c=b")
+@example(SHARING, [2, 1, 1, 3], {"max_sites": 1}, "equal-weights", None, "d=b")
 def test_best_derivations_agree_with_listing_every_derivation(
-    variants, corpus, estimator, depth, known, data
+    corpus, times, variant, estimator, depth, known
 ):
-    variant = data.draw(st.sampled_from(variants))
-    times = [data.draw(st.sampled_from([1, 1, 2, 3])) for _ in corpus]
+    times = times[: len(corpus)]
     options = {"estimator": estimator, "max_depth": depth, "weights": times} | variant
     model = dopframe.train("physics", exemplars(corpus), **options)
     repeated = [tree for tree, count in zip(corpus, times, strict=True) for _ in range(count)]
@@ -157,6 +163,22 @@ def test_the_steps_show_the_derivation_that_the_objective_went_by():
     )
     assert outcome("a=b", "shortest") == f"# 1 fragment, log probability {tree}, rank sum 1"
     assert outcome("a=d; b=d", "shortest").endswith("rank sum 2")
+
+
+def test_mpd_takes_more_fragments_where_they_are_commoner():
+    model = from_laws("y = 2*w", "w = 3*x", *["y = a", "a = 6*b", "b = x"] * 8)
+    analysis = model.parse("y = 6*x", "mpd")
+    assert analysis.figures["derivation_log_probability"] == pytest.approx(3 * log(8 / 26))
+    assert (analysis.shortest, model.parse("y = 6*x", "shortest").shortest) == (3, 2)
+
+
+def test_a_rank_counts_a_fragment_at_every_node_that_has_it():
+    laws = ("a=e",), ("e=d",)
+    corpus = [("a=b", ("a=c", ("a=d", *order), ("d=c",)), ("c=b",)) for order in (laws, laws[::-1])]
+    # Both roots have the fragment that is open at a=d, and each has its whole tree to itself.
+    found = ranked(dopframe.train("physics", exemplars(corpus)), "a=b; a=d", "shortest", 9)
+    by_origins = {one.derivation.origins[1:]: one.figures["rank_sum"] for one in found}
+    assert (by_origins[()], by_origins[None,]) == (2, 1 + 1)
 
 
 def test_mathematical_steps_that_lead_back_to_their_label_have_a_best_derivation():
