@@ -10,20 +10,21 @@ from dopframe.arrays import Floats
 from dopframe.errors import NoAnalysis
 from dopframe.objectives.ranking import TIE
 from dopframe.protocols import Candidates
+from dopframe.substitution.beam import single_tree_items
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.candidate import ChosenTree
 from dopframe.substitution.distinct import Derived, DistinctTrees
 from dopframe.substitution.fitting import best_pieces, pieces_within
-from dopframe.substitution.forest import PARENT, Forest
+from dopframe.substitution.forest import PARENT, Forest, lexical_items
 from dopframe.substitution.pieces import (
     LEFT_OUT,
     N_COLUMNS,
     OVERFLOWED,
+    PER_FRAGMENT,
     Fitting,
     Pieces,
     Scoring,
 )
-from dopframe.substitution.scorings import PER_FRAGMENT
 from dopframe.substitution.search import near_shortest
 from dopframe.substitution.sweeper import Sweeper
 from dopframe.substitution.workspace import scratch
@@ -80,6 +81,7 @@ class _Search:
             forest,
             layout,
             sweeper.blank_chart(scoring.semiring, forest, layout),
+            single_tree_items(forest, lexical_items(forest)),
             np.empty((n_items + 1, N_COLUMNS), np.int32),
             np.empty(n_items + 1),
             scratch("row links", np.int32, n_rows, 4),

@@ -73,7 +73,8 @@ def pieces_within(fit: Fitting, best: Pieces, of_item: Ints, out: Pieces, margin
         if room[item] < 0 or of_item[item] == NONE:
             continue
         first = out.tally[N_PIECES]
-        find_pieces(fit, out, item, inside[item] - room[item], NONE, 0.0)
+        if not fit.single[item]:
+            find_pieces(fit, out, item, inside[item] - room[item], NONE, 0.0)
         for piece in range(first, out.tally[N_PIECES]):
             left = room[item] - max(inside[item] - out.score[piece], 0.0)
             _pass_on(forest, out, piece, max(left, 0.0), room, kept_in)

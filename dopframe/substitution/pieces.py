@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
+from dopframe.arrays import Bools, Floats, Ints, Longs
 from dopframe.fragments.ranks import rank_among
 from dopframe.jit import inline, step
 from dopframe.substitution.binarise import NONE
@@ -25,6 +25,8 @@ from dopframe.substitution.semiring import Semiring
 from dopframe.substitution.sweep import child_terms
 from dopframe.substitution.trace import best_step
 
+#: What a fragment costs in a simplest derivation: more than any sum of ranks, yet exact in a float.
+PER_FRAGMENT = 2.0**32
 #: A fragment's score is the log of its nodes' summed weights; or one node's weight less the rank of
 #: their summed counts; or, in a list, the weight of the one node that it is.
 SUMMED, RANKED, LISTED = range(3)
@@ -59,6 +61,8 @@ class Fitting(NamedTuple):
     layout: Layout
     #: In MAX, where `inside` is the score of an item's best derivation.
     chart: Chart
+    #: For each item, whether it has only one surface tree, so that only its best derivation counts.
+    single: Bools
     frames: Ints
     #: For each frame, a bound on the weight of the fragments that go through it.
     ceilings: Floats
@@ -202,6 +206,8 @@ def _choose(fit: Fitting, out: Pieces, frame: int, floor: float) -> int:
     is_cut, first, last = _is_cut(fit, frame), NONE, 0 if slices.listed else len(slices.child[0])
     if not is_cut:
         first, last = slices.start[edges[edge, RULE]], slices.start[edges[edge, RULE] + 1]
+    # Where one node could yield the same tree with fewer fragments, no rank makes up for it.
+    no_detours = fit.scoring.mode == RANKED and fit.single[row[_ITEM]]
     for index in range(row[_LOW], row[_HIGH]):
         root, node = fit.links[index, _ROOT], fit.links[index, _NEXT]
         if first <= node < last:
@@ -211,6 +217,8 @@ def _choose(fit: Fitting, out: Pieces, frame: int, floor: float) -> int:
             else:
                 bound += keep + _best_below(fit, edge, node, 0, row[_LAYER])
                 bound += _best_below(fit, edge, node, 1, row[_LAYER])
+            if no_detours and bound < fit.bounds[index, 0] - PER_FRAGMENT / 2:
+                continue
             if _may_reach(fit, out, root, bound, fit.ceilings[frame], floor):
                 past = _add_row(fit, out, past, root, node, index, bound)
     out.tally[WORK_LEFT] -= 1 + past - row[_HIGH] + (row[_HIGH] - row[_LOW]) // 8

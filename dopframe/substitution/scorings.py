@@ -10,11 +10,8 @@ from dopframe.arrays import Floats
 from dopframe.fragments import FragmentList
 from dopframe.substitution.forest import SYMBOL, Forest
 from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.pieces import LISTED, RANKED, SUMMED, Scoring
+from dopframe.substitution.pieces import LISTED, PER_FRAGMENT, RANKED, SUMMED, Scoring
 from dopframe.substitution.semiring import MAX, Semiring
-
-#: What a fragment costs in a simplest derivation: more than any sum of ranks, yet exact in a float.
-PER_FRAGMENT = 2.0**32
 
 _NO_RANKS = np.zeros(0), np.zeros(0, np.int64), np.zeros(0)
 
