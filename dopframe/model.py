@@ -103,13 +103,20 @@ class Model:
         prune: bool = True,
         k_best: int = 1,
         jobs: int = 1,
+        scheduler: str | None = None,
         **settings: Any,
     ) -> Iterator[Analysis]:
-        """Analyse many inputs, in order. The results do not depend on `jobs`."""
+        """Analyse many inputs, in order. The results do not depend on `jobs`, nor on whether the
+        Dask cluster at the address `scheduler` does the work."""
         if isinstance(inputs, str):
             raise UsageError("parse_all takes a list of inputs; see read_inputs for a file")
         modality, chosen = self._configured(objective, k_best, settings)
         examples = [self._to_parse(one, str(n), modality) for n, one in enumerate(inputs, 1)]
+        if scheduler is not None:
+            from dopframe.workers.parsing import parse_batch
+
+            how = {"prune": prune, "k_best": k_best, **settings}
+            return parse_batch(self, examples, objective, jobs=jobs, scheduler=scheduler, **how)
         analyse = partial(self._analyse, objective=chosen, prune=prune, count=k_best)
         return track(ordered_map(analyse, examples, jobs), "Parsing", len(examples))
 

@@ -71,17 +71,6 @@ class Beams(NamedTuple):
 
 
 @kernel
-def single_tree_items(forest: Forest, lexical: Bools) -> Bools:
-    single = lexical.copy()
-    for item in range(len(single)):
-        edge = forest.edge_start[item]
-        if forest.edge_start[item + 1] == edge + 1:
-            left, right = forest.edges[edge, LEFT], forest.edges[edge, RIGHT]
-            single[item] = single[left] and (right == NONE or single[right])
-    return single
-
-
-@kernel
 def fill_beams(search: Search, beams: Beams, queue: Queue, width: int, floor: float) -> float:
     """Fill every beam, leaving out what is below `floor`.
 

@@ -10,12 +10,11 @@ from dopframe.arrays import Floats
 from dopframe.errors import NoAnalysis
 from dopframe.objectives.ranking import TIE
 from dopframe.protocols import Candidates
-from dopframe.substitution.beam import single_tree_items
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.candidate import ChosenTree
 from dopframe.substitution.distinct import Derived, DistinctTrees
-from dopframe.substitution.fitting import best_pieces, pieces_within
-from dopframe.substitution.forest import PARENT, Forest, lexical_items
+from dopframe.substitution.fitting import best_pieces, complete_derivation, pieces_within
+from dopframe.substitution.forest import PARENT, Forest, single_tree_items
 from dopframe.substitution.pieces import (
     LEFT_OUT,
     N_COLUMNS,
@@ -81,7 +80,7 @@ class _Search:
             forest,
             layout,
             sweeper.blank_chart(scoring.semiring, forest, layout),
-            single_tree_items(forest, lexical_items(forest)),
+            single_tree_items(forest),
             np.empty((n_items + 1, N_COLUMNS), np.int32),
             np.empty(n_items + 1),
             scratch("row links", np.int32, n_rows, 4),
@@ -98,7 +97,7 @@ class _Search:
         """Look within a margin; True if a wider one would be of no use."""
         near = self._room_for("near", _MOST_PIECES)
         room = pieces_within(self._fit, self._best, self._of_item, near, margin)
-        trees = DistinctTrees(self._forest, [self._best, near], room, count, tie)
+        trees = DistinctTrees(self._fit, [self._best, near], room, count, tie)
         is_spent = bool(near.tally[OVERFLOWED]) or trees.cut_off
         if len(trees.best) >= min(count, len(self.found)):
             self.found = trees.best
@@ -108,11 +107,10 @@ class _Search:
 
     def chosen(self, derived: Derived, **figures: float) -> ChosenTree:
         choice, nodes = np.full((2, len(self._forest.items)), NONE, np.int32)
-        edges = []
         for piece in derived.pieces():
             nodes[piece.item] = piece.node
-            edges += piece.edges
-        choice[self._forest.edges[edges, PARENT]] = edges
+            choice[self._forest.edges[piece.edges, PARENT]] = piece.edges
+        complete_derivation(self._forest, self._best, self._of_item, choice, nodes)
         return ChosenTree(self._sweeper, self._forest, choice, roots=nodes, figures=figures)
 
     def _room_for(self, name: str, size: int) -> Pieces:

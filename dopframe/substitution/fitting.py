@@ -6,7 +6,7 @@ import numpy as np
 
 from dopframe.arrays import Floats, Ints
 from dopframe.fragments.ranks import rank_among
-from dopframe.jit import kernel, step
+from dopframe.jit import brief_kernel, kernel, step
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.forest import LEFT, PARENT, RIGHT, SYMBOL, Forest
 from dopframe.substitution.pieces import (
@@ -70,11 +70,10 @@ def pieces_within(fit: Fitting, best: Pieces, of_item: Ints, out: Pieces, margin
     kept_in = np.full(len(forest.items), NONE, np.int32)
     room[len(room) - 1] = margin
     for item in range(len(room) - 1, -1, -1):
-        if room[item] < 0 or of_item[item] == NONE:
+        if room[item] < 0 or fit.single[item]:
             continue
         first = out.tally[N_PIECES]
-        if not fit.single[item]:
-            find_pieces(fit, out, item, inside[item] - room[item], NONE, 0.0)
+        find_pieces(fit, out, item, inside[item] - room[item], NONE, 0.0)
         for piece in range(first, out.tally[N_PIECES]):
             left = room[item] - max(inside[item] - out.score[piece], 0.0)
             _pass_on(forest, out, piece, max(left, 0.0), room, kept_in)
@@ -97,3 +96,20 @@ def _pass_on(
                 room[child] = max(room[child], left)
     for edge in edges:
         kept_in[forest.edges[edge, PARENT]] = NONE
+
+
+@brief_kernel
+def complete_derivation(
+    forest: Forest, best: Pieces, of_item: Ints, choice: Ints, nodes: Ints
+) -> None:
+    """Fill each site that a choice leaves open with its best derivation."""
+    is_used = np.zeros(len(choice), np.bool_)
+    for item in range(len(choice) - 1, -1, -1):
+        if is_used[item] and choice[item] == NONE and of_item[item] != NONE:
+            piece = of_item[item]
+            nodes[item] = best.node[piece]
+            for edge in best.edges[best.start[piece] : best.start[piece + 1]]:
+                choice[forest.edges[edge, PARENT]] = edge
+        for side in (LEFT, RIGHT):
+            if choice[item] != NONE and forest.edges[choice[item], side] != NONE:
+                is_used[forest.edges[choice[item], side]] = True

@@ -140,7 +140,7 @@ def _collect(
 def edge_digests(forest: Forest) -> Longs:
     """Random numbers whose sum over a tree's edges tells it from others, whatever its readings."""
     digests: Longs = np.random.default_rng(0).integers(2**62, size=len(forest.edges))
-    digests[lexical_items(forest)[forest.edges[:, PARENT]]] = 0
+    digests[single_tree_items(forest)[forest.edges[:, PARENT]]] = 0
     return digests
 
 
@@ -155,3 +155,15 @@ def lexical_items(forest: Forest) -> Bools:
             if child != NONE and edge_start[child] < edge_start[child + 1]:
                 lexical[edges[edge, PARENT]] = False
     return lexical
+
+
+@brief_kernel
+def single_tree_items(forest: Forest) -> Bools:
+    """The items that have only one surface tree."""
+    single = lexical_items(forest)
+    for item in range(len(single)):
+        edge = forest.edge_start[item]
+        if forest.edge_start[item + 1] == edge + 1:
+            left, right = forest.edges[edge, LEFT], forest.edges[edge, RIGHT]
+            single[item] = single[left] and (right == NONE or single[right])
+    return single

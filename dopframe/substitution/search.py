@@ -13,11 +13,17 @@ from dopframe.substitution.beam import (
     Search,
     choose_subtree,
     fill_beams,
-    single_tree_items,
 )
 from dopframe.substitution.binarise import NONE
 from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.forest import PARENT, RULE, Forest, lexical_items, restrict
+from dopframe.substitution.forest import (
+    PARENT,
+    RULE,
+    Forest,
+    lexical_items,
+    restrict,
+    single_tree_items,
+)
 from dopframe.substitution.heap import Queue
 from dopframe.substitution.sweeper import Sweeper
 from dopframe.substitution.trace import best_derivation, most_gainful
@@ -38,7 +44,7 @@ def likeliest_trees(
     """The `count` likeliest trees with their ties, among all trees or only the shortest."""
     if only_shortest:
         forest = near_shortest(sweeper, forest, 0)
-    single = single_tree_items(forest, lexical_items(forest))
+    single = single_tree_items(forest)
     cost = _cost_per_width(sweeper, forest, single)
     width = max(min(max(_FIRST_WIDTH, 2 * count), _MOST_VALUES // cost), 1)
     widest = max((_MOST_VALUES if thorough else _QUICK_VALUES) // cost, width)
