@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from dopframe.components import Components, choose_components, same_components
-from dopframe.errors import InputError, UsageError
+from dopframe.errors import InputError, PluginError, UsageError
 from dopframe.example import Example
 from dopframe.fragments import Fragments
 from dopframe.fragments.lookup import encoded_examples
@@ -164,13 +164,18 @@ def _extract(components: Components, examples: list[Example], skip_bad: bool) ->
 
 
 def _weigh(modality: Modality, components: Components, fragments: Fragments) -> Model:
-    from dopframe.estimators.listed import on_the_list
-    from dopframe.fragments.limits import limited
+    options = components.options
+    if fragments.listed is not None and not isinstance(components.extraction, AllFragments):
+        _check_list(fragments)
+    if {options.max_sites, options.max_words, options.max_run, options.min_count} != {None}:
+        from dopframe.fragments.limits import limited
 
-    fragments = limited(fragments, components.options)
+        fragments = limited(fragments, options)
     weights = components.probability_model.weigh(fragments)
     weights.check(fragments)
     if weights.listed is None and fragments.listed is not None:
+        from dopframe.estimators.listed import on_the_list
+
         weights = on_the_list(weights, fragments, fragments.listed)
     if weights.listed is not None and not getattr(components.combination, "takes_lists", False):
         raise UsageError(
@@ -186,6 +191,17 @@ def _weigh(modality: Modality, components: Components, fragments: Fragments) -> 
         weights,
         components.combination,
     )
+
+
+def _check_list(fragments: Fragments) -> None:
+    """Kernels trust a list, and a plugin made this one."""
+    from dopframe.fragments.occurrences import check_occurrences
+
+    try:
+        fragments.check()
+        check_occurrences(fragments)
+    except ValueError as error:
+        raise PluginError(f"the fragment extraction gave a bad list: {error}") from None
 
 
 def _encoded(

@@ -9,7 +9,12 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 @pytest.mark.parametrize(
     ("page", "printed"),
-    [("README", "∘"), ("docs/commands", "fragments: (TOP"), ("docs/plugins", "")],
+    [
+        ("README", "∘"),
+        ("docs/commands", "fragments: (TOP"),
+        ("docs/models", "rank_sum"),
+        ("docs/plugins", ""),
+    ],
 )
 def test_the_python_examples_run(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

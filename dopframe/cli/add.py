@@ -9,7 +9,11 @@ from dopframe.cli import choices, shared
 from dopframe.cli.train import write_trained
 
 
-@click.command("add", cls=shared.CommandWithFlags)
+class _CommandThatTrains(shared.CommandWithFlags):
+    also = ("train",)
+
+
+@click.command("add", cls=_CommandThatTrains)
 @click.argument("model_name", metavar="MODEL")
 @click.argument("corpus", nargs=-1, required=True)
 @click.option("--output", "-o", required=True, metavar="MODEL", help="The model file to write.")

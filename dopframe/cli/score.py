@@ -12,7 +12,7 @@ from dopframe.progress import track
 from dopframe.writing import json_line
 
 
-@click.command("score", cls=shared.CommandWithFlags)
+@click.command("score", cls=shared.CommandThatParses)
 @click.argument("model_name", metavar="MODEL")
 @click.argument("trees", nargs=-1, required=True)
 @click.option(

@@ -80,7 +80,7 @@ representation_option = click.option(
 estimator_option = click.option(
     "--estimator",
     metavar="NAME",
-    help="dop1, bonnema, equal-weights or a plugin's. The representation has a default.",
+    help="dop1, bonnema, equal-weights, ml or a plugin's. The representation has a default.",
 )
 origins_option = click.option(
     "--origins",

@@ -13,6 +13,7 @@ import numpy as np
 
 from dopframe.arrays import Floats, Ints, Longs
 from dopframe.errors import UsageError
+from dopframe.fragments.kernels import heights
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.mining import WAYS_OUT
 from dopframe.fragments.store import Nodes, arity_of, child_of, with_rules
@@ -60,6 +61,18 @@ def counted(fragments: Fragments, listed: FragmentList) -> Fragments:
     result = replace(fragments, listed=replace(listed, count=count))
     vars(result)["_occurrences"] = occurrences
     return result
+
+
+def check_occurrences(fragments: Fragments) -> None:
+    """Raise ValueError unless the list has every rule, and the corpus every listed fragment."""
+    listed = fragments.listed
+    assert listed is not None
+    nodes = fragments._occurrences.total(np.ones(len(fragments.label)), len(listed.label))
+    is_rule = heights(listed.child_start, listed.children) == 1
+    if not nodes[listed.count > 0].all():
+        raise ValueError("a fragment is listed twice, or is not in the corpus")
+    if nodes[is_rule & (listed.count > 0)].sum() != len(fragments.label):
+        raise ValueError("a fragment of depth 1 is missing")
 
 
 def find_occurrences(fragments: Fragments, listed: FragmentList) -> Occurrences:

@@ -40,6 +40,7 @@ class ForestSpace:
         """`names` holds, for each label, the constituents that it stands for. `unrolled` is the
         forest with ever longer unary cycles."""
         self._unrolled = unrolled
+        self._swept_total: float | None = None
         self._sweeper = sweeper
         self._forest = forest
         self._names = names
@@ -88,7 +89,9 @@ class ForestSpace:
     @lazy
     def _log_total(self) -> float:
         sweeper = self._sweeper
-        total = sweeper.total(sweeper.likelihood, self._forest)
+        total = self._swept_total
+        if total is None:
+            total = sweeper.total(sweeper.likelihood, self._forest)
         try:
             for forest in self._unrolled:
                 before, total = total, sweeper.total(sweeper.likelihood, forest)
@@ -101,7 +104,9 @@ class ForestSpace:
     @lazy
     def _edge_posteriors(self) -> Floats:
         sweeper, forest = self._sweeper, self._forest
-        return sweeper.both_ways(sweeper.likelihood, forest, sweeper.lay_out(forest)).outside.edges
+        swept = sweeper.both_ways(sweeper.likelihood, forest, sweeper.lay_out(forest))
+        self._swept_total = float(swept.chart.inside[-1])
+        return swept.outside.edges
 
     @lazy
     def _constituents(self) -> tuple[Longs, Longs, list[Constituent]]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 import dopframe
@@ -76,6 +77,38 @@ def test_a_combination_that_knows_no_lists_is_not_given_one(plug):
     assert dopframe.train("syntax", "travel:train", max_depth=2).parse("show flights .").parsed
     with pytest.raises(dopframe.UsageError, match="takes no explicit list"):
         dopframe.train("syntax", "travel:train", fragments="recurring")
+
+
+def test_a_plugin_can_list_fragments_and_a_bad_list_is_refused(plug):
+    class Lister:
+        counts = (0, 0, 1, 1, 1)
+
+        @dopframe.hookimpl
+        def dop_fragment_extraction(self):
+            return self
+
+        def extract(self, examples):
+            table = dopframe.Fragments.of(examples)
+            top, low = map(table.labels.index, "SA")
+            # The sites, then (A x), (S (A)) and (S (A x)).
+            listed = dopframe.FragmentList(
+                label=np.array([0, 1, low, top, top], np.int32),
+                count=np.array(self.counts, np.float64),
+                child_start=np.array([0, 0, 0, 1, 2, 3], np.int32),
+                children=np.array([~0, low, 2], np.int32),
+            )
+            return replace(table, listed=listed)
+
+    def shortest():
+        return dopframe.train("syntax", ["(S (A x))"], representation="plain").parse("x").shortest
+
+    plug(lister := Lister(), "lister")
+    assert shortest() == 1
+    lister.counts = 0, 0, 1, 1, 0
+    assert shortest() == 2
+    lister.counts = 0, 0, 0, 1, 1
+    with pytest.raises(dopframe.PluginError, match="depth 1 is missing"):
+        shortest()
 
 
 def test_a_modality_keeps_a_flag_that_is_named_like_an_option(plug):
