@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -134,13 +134,6 @@ class Trainer:
     def _extract(self, components: Components) -> Fragments:
         with collector_paused():
             return _extract(components, self._examples.copy(), self._skip_bad)
-
-
-def train_each(
-    modality: Modality, examples: list[Example], variants: Iterable[Options], skip_bad: bool
-) -> Iterator[Model]:
-    """One model for each of the options."""
-    return map(Trainer(modality, examples, skip_bad).model, variants)
 
 
 def _warn_of_unused(options: Options) -> None:

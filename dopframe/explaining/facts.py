@@ -12,7 +12,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dopframe.arrays import Ints, Longs
-from dopframe.explaining.arcs import Table, ranges
+from dopframe.explaining.arcs import ranges
+from dopframe.fragments.lookup import find_nodes
 from dopframe.lazy import lazy
 from dopframe.tree import Tree
 
@@ -93,8 +94,7 @@ class Index:
         self._fragments = model.fragments
         self._weights = model._weights
         self._representation = model._representation
-        self.labels = {label: n for n, label in enumerate(self._fragments.labels)}
-        self.words = {word: n for n, word in enumerate(self._fragments.words)}
+        self.labels, self.words = self._fragments._numbers
         self._figures = lru_cache(maxsize=2**14)(self._look_up)
 
     def describe(
@@ -115,13 +115,13 @@ class Index:
         fragments, weights, limit = self._fragments, self._weights, self._fragments.max_depth
         if not fragment.children or (limit and depth_of(fragment) > limit):
             return None
-        if not len(nodes := self._matches(fragments, fragment)):
+        if not len(nodes := find_nodes(fragments, fragment)):
             return None
         if (listed := weights.listed) is None:
             count = fragments.count[nodes].sum()
             weight = np.logaddexp.reduce(weights.log_root[nodes]) + self._log_choices(fragment)
         else:
-            entries = self._matches(listed, fragment)
+            entries = find_nodes(fragments, fragment, listed)
             if not (count := listed.count[entries].sum()):
                 return None
             weight = np.logaddexp.reduce(weights.log_root[entries])
@@ -130,34 +130,6 @@ class Index:
         holds[trees[ranges(start[nodes], start[nodes + 1])]] = True
         holders = np.flatnonzero(holds)
         return _Figures(float(count), float(weight), holders[:origins].tolist(), len(holders))
-
-    def _matches(self, table: Table, fragment: Tree) -> Longs:
-        """The nodes at which a fragment occurs, or in a list, the entry that it is."""
-        is_list = table is not self._fragments
-        roots = np.flatnonzero(table.label == self.labels.get(fragment.label, -1))
-        alive = np.arange(len(roots))
-        is_alive = np.ones(len(roots), np.bool_)
-        # Each part, with the candidates that were alive when it was reached, and their nodes.
-        pending: list[tuple[Tree, Longs, Ints | Longs]] = [(fragment, alive, roots)]
-        while pending:
-            part, alive, nodes = pending.pop()
-            alive, nodes = alive[is_alive[alive]], nodes[is_alive[alive]]
-            is_alive[alive] = False
-            start = table.child_start[nodes]
-            fits = table.child_start[nodes + 1] - start == len(part.children)
-            alive, start = alive[fits], start[fits]
-            for index, child in enumerate(part.children):
-                below = table.children[start + index]
-                if isinstance(child, str):
-                    fits = ~below == self.words.get(child, len(self.words))
-                else:
-                    label = self.labels.get(child.label, -1)
-                    fits = (below >= 0) & (table.label[np.maximum(below, 0)] == label)
-                    if child.children or is_list:
-                        pending.append((child, alive[fits], below[fits]))
-                alive, start = alive[fits], start[fits]
-            is_alive[alive] = True
-        return roots[is_alive]
 
     def _log_choices(self, fragment: Tree) -> float:
         """What keeping and cutting the nodes below the root weighs."""

@@ -4,40 +4,41 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Longs
+from dopframe.arrays import Ints, Longs
 from dopframe.example import Example
+from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.table import Fragments
 from dopframe.tree import Tree
 
 
-def find_nodes(fragments: Fragments, fragment: Tree) -> Longs:
-    """The corpus nodes at which a fragment occurs, whether or not the model may use it."""
-    try:
-        roots = np.flatnonzero(fragments.label == fragments.labels.index(fragment.label))
-        is_match = np.ones(len(roots), np.bool_)
-        # A part of the fragment, the roots that still matched when it was met, and its nodes there.
-        pending: list[tuple[Tree | str, Longs, Longs]] = [(fragment, np.arange(len(roots)), roots)]
-        while pending:
-            part, places, nodes = pending.pop()
-            places, nodes = places[is_match[places]], nodes[is_match[places]]
-            if isinstance(part, str):
-                is_match[places] = nodes == ~fragments.words.index(part)
-                continue
-            fits = (nodes >= 0) & (
-                fragments.label[np.maximum(nodes, 0)] == fragments.labels.index(part.label)
-            )
-            first = fragments.child_start[np.maximum(nodes, 0)]
-            if part.children:
-                fits &= fragments.child_start[np.maximum(nodes, 0) + 1] - first == len(
-                    part.children
-                )
-            is_match[places] = fits
-            for position, child in enumerate(part.children):
-                below = fragments.children[first[fits] + position].astype(np.int64)
-                pending.append((child, places[fits], below))
-    except ValueError:
-        return np.zeros(0, np.int64)
-    return roots[is_match]
+def find_nodes(fragments: Fragments, fragment: Tree, listed: FragmentList | None = None) -> Longs:
+    """The corpus nodes at which a fragment occurs; or in a list, the entry that it is."""
+    table = fragments if listed is None else listed
+    labels, words = fragments._numbers
+    roots = np.flatnonzero(table.label == labels.get(fragment.label, -1))
+    alive = np.arange(len(roots))
+    is_alive = np.ones(len(roots), np.bool_)
+    # Each part, with the candidates that were alive when it was reached, and their nodes.
+    pending: list[tuple[Tree, Longs, Ints | Longs]] = [(fragment, alive, roots)]
+    while pending:
+        part, alive, nodes = pending.pop()
+        alive, nodes = alive[is_alive[alive]], nodes[is_alive[alive]]
+        is_alive[alive] = False
+        start = table.child_start[nodes]
+        fits = table.child_start[nodes + 1] - start == len(part.children)
+        alive, start = alive[fits], start[fits]
+        for index, child in enumerate(part.children):
+            below = table.children[start + index]
+            if isinstance(child, str):
+                fits = ~below == words.get(child, len(words))
+            else:
+                label = labels.get(child.label, -1)
+                fits = (below >= 0) & (table.label[np.maximum(below, 0)] == label)
+                if child.children or table is listed:
+                    pending.append((child, alive[fits], below[fits]))
+            alive, start = alive[fits], start[fits]
+        is_alive[alive] = True
+    return roots[is_alive]
 
 
 def encoded_examples(fragments: Fragments) -> list[Example]:

@@ -118,6 +118,11 @@ class Fragments:
         return self._ranks.of(label, count)
 
     @cached_property
+    def _numbers(self) -> tuple[dict[str, int], dict[str, int]]:
+        """Those of the labels, and of the words."""
+        return dict(zip(self.labels, counter())), dict(zip(self.words, counter()))
+
+    @cached_property
     def _ranks(self) -> Ranks:
         from dopframe.fragments.ranks import Ranks
 
