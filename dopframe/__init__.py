@@ -3,6 +3,9 @@
 The names in `__all__` are the whole public API. Submodules are private.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from dopframe.analysis import Analysis
 from dopframe.brackets import read_brackets
 from dopframe.derivation import Derivation
@@ -16,11 +19,7 @@ from dopframe.errors import (
 )
 from dopframe.estimators import Weights
 from dopframe.example import Corpus, Example
-from dopframe.experiments.comparison import Cell, compare
 from dopframe.experiments.scores import Scores, evaluate
-from dopframe.explaining.explanation import Explanation, explain
-from dopframe.explaining.facts import FragmentInfo
-from dopframe.explaining.inventory import top_fragments
 from dopframe.fragments import FragmentList, Fragments
 from dopframe.hookspecs import hookimpl
 from dopframe.loading import load
@@ -55,6 +54,32 @@ from dopframe.storage import atomic_write, cache_dir
 from dopframe.training import train
 from dopframe.tree import Tree
 from dopframe.writing import write
+
+# Parsing needs none of these, so they load on first use.
+_DEFERRED = {
+    "compare": "experiments.comparison",
+    "Cell": "experiments.comparison",
+    "explain": "explaining.explanation",
+    "Explanation": "explaining.explanation",
+    "FragmentInfo": "explaining.facts",
+    "top_fragments": "explaining.inventory",
+}
+
+if TYPE_CHECKING:
+    from dopframe.experiments.comparison import Cell, compare
+    from dopframe.explaining.explanation import Explanation, explain
+    from dopframe.explaining.facts import FragmentInfo
+    from dopframe.explaining.inventory import top_fragments
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _DEFERRED:
+            raise AttributeError(f"module 'dopframe' has no attribute {name!r}")
+        return getattr(import_module(f"dopframe.{_DEFERRED[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_DEFERRED]
+
 
 __version__ = "0.1.0"
 

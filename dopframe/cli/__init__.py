@@ -6,26 +6,28 @@ import atexit
 import gc
 import logging
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
 import dopframe
-from dopframe.cli import (
-    add,
-    compare,
-    convert,
-    corpora,
-    evaluate,
-    explain,
-    fragments,
-    parse,
-    plugins,
-    score,
-    train,
-)
 
 BAD_INPUT = 2
+# Each has a module of its name, which loads only when it is needed.
+_COMMANDS = (
+    "add",
+    "compare",
+    "convert",
+    "corpora",
+    "eval",
+    "explain",
+    "fragments",
+    "parse",
+    "plugins",
+    "score",
+    "train",
+)
 
 
 class _Messages(logging.Handler):
@@ -35,6 +37,16 @@ class _Messages(logging.Handler):
 
 
 class _Main(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # An unknown name loads them all, so that Click can suggest one.
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
+            module = "evaluate" if name == "eval" else name
+            self.add_command(import_module(f"dopframe.cli.{module}").command)
+        return super().get_command(ctx, cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         log, messages = logging.getLogger("dopframe"), _Messages()
         level = log.level
@@ -60,8 +72,6 @@ def main() -> None:
 _COMMANDS = (
     compare, train, add, parse, explain, fragments, score, evaluate, convert, corpora, plugins
 )  # fmt: skip
-for _module in _COMMANDS:
-    main.add_command(_module.command)
 
 
 def run() -> None:

@@ -8,7 +8,6 @@ import click
 
 import dopframe
 from dopframe.cli import choices, shared
-from dopframe.workers.parsing import parse_batch
 
 log = logging.getLogger("dopframe")
 
@@ -50,8 +49,13 @@ def command(
     chosen, own = model.modality._claim_flags(given)
     modality = model.modality.configured(**settings, **own)
     examples = dopframe.read_inputs(modality, inputs, **reading)
-    how = {"prune": not no_prune, "k_best": k_best, **chosen}
-    analyses = parse_batch(model, examples, objective, jobs=jobs, scheduler=scheduler, **how)
+    how: dict[str, Any] = {"prune": not no_prune, "k_best": k_best, **chosen}
+    if jobs == 1 and scheduler is None:
+        analyses = model.parse_all(examples, objective, **how)
+    else:
+        from dopframe.workers.parsing import parse_batch
+
+        analyses = parse_batch(model, examples, objective, jobs=jobs, scheduler=scheduler, **how)
     shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
 
 

@@ -12,9 +12,7 @@ from dopframe.errors import NoAnalysis
 from dopframe.lazy import lazy
 from dopframe.protocols import Candidate, Candidates
 from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.derivations import likeliest_derivations, simplest_trees
 from dopframe.substitution.forest import PARENT, Forest
-from dopframe.substitution.sampling import sample_trees
 from dopframe.substitution.search import likeliest_trees
 from dopframe.substitution.sweeper import Sweeper
 from dopframe.substitution.trace import most_gainful
@@ -28,6 +26,8 @@ _CONVERGED = 1e-13
 
 
 class ForestSpace:
+    """The searches that the default objectives do not need load on first use."""
+
     def __init__(
         self,
         sweeper: Sweeper,
@@ -54,17 +54,25 @@ class ForestSpace:
         return likeliest_trees(self._sweeper, self._forest, count, False, not self.pruned)
 
     def likeliest_derivations(self, count: int) -> Candidates:
+        from dopframe.substitution.derivations import likeliest_derivations
+
         return likeliest_derivations(self._sweeper, self._forest, count, not self.pruned)
 
     def simplest_trees(self, count: int) -> Candidates:
+        from dopframe.substitution.derivations import simplest_trees
+
         return simplest_trees(self._sweeper, self._forest, count, not self.pruned)
 
     def with_simplest_derivations(self, trees: Sequence[Candidate]) -> Candidates:
+        from dopframe.substitution.derivations import simplest_trees
+
         forests = (cast(ChosenTree, tree).own_forest for tree in trees)
         found = [simplest_trees(self._sweeper, one, 1, not self.pruned) for one in forests]
         return Candidates([one.trees[0] for one in found], any(one.cut_off for one in found))
 
     def sample(self, draws: int, seed: int, count: int) -> Sequence[tuple[Candidate, int]]:
+        from dopframe.substitution.sampling import sample_trees
+
         return sample_trees(self._sweeper, self._forest, draws, seed, count)
 
     def log_probability(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from dopframe.substitution.beam import Swept
 from dopframe.substitution.chart import Chart, Layout, lay_out, n_values, new_chart
 from dopframe.substitution.forest import Forest
 from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.scorings import Scorings
 from dopframe.substitution.semiring import MAX, SUM, Semiring, lengths, probabilities
 from dopframe.substitution.sweep import Outside, sweep_inside, sweep_outside
 from dopframe.substitution.workspace import scratch
+
+if TYPE_CHECKING:
+    from dopframe.substitution.scorings import Scorings
 
 _LARGEST_FOR_FLOATS = 1e80
 
@@ -41,6 +44,8 @@ class Sweeper:
 
     @cached_property
     def scorings(self) -> Scorings:
+        from dopframe.substitution.scorings import Scorings
+
         return Scorings(self.grammar, self.exact_likelihood, self.length)
 
     def suited_to(self, forest: Forest) -> Sweeper:
