@@ -16,18 +16,9 @@ import dopframe
 BAD_INPUT = 2
 # Each has a module of its name, which loads only when it is needed.
 _COMMANDS = (
-    "add",
-    "compare",
-    "convert",
-    "corpora",
-    "eval",
-    "explain",
-    "fragments",
-    "parse",
-    "plugins",
-    "score",
-    "train",
-)
+    "add", "compare", "convert", "corpora", "eval", "explain", "fragments", "parse", "plugins",
+    "score", "train",
+)  # fmt: skip
 
 
 class _Messages(logging.Handler):
@@ -67,11 +58,6 @@ class _Main(click.Group):
 @click.version_option(dopframe.__version__, prog_name="dopframe")
 def main() -> None:
     """Data-Oriented Parsing for language, music and physics problem solving."""
-
-
-_COMMANDS = (
-    compare, train, add, parse, explain, fragments, score, evaluate, convert, corpora, plugins
-)  # fmt: skip
 
 
 def run() -> None:
