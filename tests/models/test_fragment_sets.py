@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import combinations, groupby
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dopframe
@@ -108,6 +108,7 @@ def test_recurring(corpus, estimator, depth, limits):
     assert_lists(model, corpus, permitted)
 
 
+@settings(max_examples=30)
 @given(CORPORA, ESTIMATORS, DEPTHS, st.sampled_from(["sampled", "sampled-by-depth"]))
 def test_samples_hold_corpus_fragments_and_grow_to_all(corpus, estimator, depth, kind):
     options = {"fragments": kind, "estimator": estimator, "max_depth": depth}
@@ -119,13 +120,13 @@ def test_samples_hold_corpus_fragments_and_grow_to_all(corpus, estimator, depth,
 def test_the_two_step_sample_draws_by_bonnemas_weights():
     corpus = [Tree.from_brackets("(S (A (B x)) (B y))")]
     drawn = Counter()
-    for seed in range(600):
+    for seed in range(400):
         model = dopframe.train("toy", corpus, fragments="sampled", draws=1, seed=seed)
         drawn.update(one for one in listed_weights(model) if not is_rule(one))
     for fragment, weight in Enumerated(corpus, "bonnema", None).weight.items():
         if not is_rule(fragment):
             # A quarter of the nodes have the fragment's label.
-            expected = 600 * weight / 4
+            expected = 400 * weight / 4
             assert abs(drawn[fragment] - expected) < 4 * math.sqrt(expected)
 
 

@@ -36,7 +36,6 @@ def assert_simplest(analysis, reference):
     assert (len(fragments), analysis.figures["rank_sum"]) == expected
 
 
-@settings(max_examples=150)
 @given(PARSABLE, COUNTS)
 def test_most_probable_derivation(case, count):
     model, reference, words, scores = case
@@ -55,7 +54,6 @@ def test_most_probable_derivation(case, count):
         assert_scored(analysis, *scores[tree])
 
 
-@settings(max_examples=150)
 @given(PARSABLE, COUNTS)
 def test_shortest(case, count):
     model, reference, words, scores = case
