@@ -1,0 +1,1 @@
+"""Sampling new inputs from a model."""

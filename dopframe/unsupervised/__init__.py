@@ -1,0 +1,1 @@
+"""U-DOP: all binary trees of every input, held as shared forests."""
