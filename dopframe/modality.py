@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import logging
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,8 +12,14 @@ from typing import Any, NamedTuple, Self
 from dopframe.brackets import read_brackets
 from dopframe.errors import InputError, UsageError, unknown
 from dopframe.example import Example
+from dopframe.sniffing import holds_brackets, rough_lines
 from dopframe.sources import Source
 from dopframe.tree import Tree, escape, split_tokens
+
+log = logging.getLogger("dopframe")
+
+# The commands that neither train nor parse.
+_WITHOUT_MODEL = {"convert", "eval"}
 
 
 @dataclass(frozen=True)
@@ -83,8 +90,13 @@ class Modality:
 
     def _claim_flags(self, values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Split the values that are set into the core's and this modality's own. Where both know
-        a name it is the modality's, so that a new option never takes over a plugin's flag."""
-        flags = {flag.name for flag in self.flags}
+        a name it is the modality's, so that a new option never takes over a plugin's flag.
+        A flag of `convert` or `eval` alone, such as a baseline's seed, claims nothing."""
+        flags = {
+            flag.name
+            for flag in self.flags
+            if not (flag.commands and _WITHOUT_MODEL.issuperset(flag.commands))
+        }
         given = {name: value for name, value in values.items() if value is not None}
         own = {name: value for name, value in given.items() if name in flags}
         return {name: value for name, value in given.items() if name not in own}, own
@@ -111,6 +123,52 @@ class Modality:
                 yield Example(f"{stem}/{number}", self.to_input(line), None, source.name, number)
             except InputError as error:
                 yield error.at(source.name, number)
+
+    def read_unlabelled(self, source: Source) -> Iterator[Example | InputError]:
+        """The entries of a file that may be a corpus or hold inputs, to learn from without trees.
+
+        Blank lines are passed over. A file that is a corpus in part counts as a damaged corpus.
+        """
+        if self.read_corpus == self.read_inputs:
+            return self.read_corpus(source)
+        if type(self).read_corpus is Modality.read_corpus:
+            is_corpus = self.holds_brackets(source)
+            return self.read_corpus(source) if is_corpus else self.read_filled_lines(source)
+        # Only the modality's own reader knows its corpus format, so that is tried.
+        entries: list[Example | InputError] = []
+        try:
+            for entry in self.read_corpus(source):
+                entries.append(entry)
+        except InputError as error:
+            entries.append(error.at(source.name))
+        if any(isinstance(entry, Example) for entry in entries) or self.holds_brackets(source):
+            return iter(entries)
+        if entries:
+            log.info("%s is read as inputs, since it is no corpus (%s)", source.name, entries[0])
+        return self.read_filled_lines(source)
+
+    def read_filled_lines(self, source: Source) -> Iterator[Example | InputError]:
+        """What `read_inputs` gives, less its entries for blank lines."""
+        entries, lines = list(self.read_inputs(source)), rough_lines(source)
+        # A reader that does not give an entry for each line has dealt with the blank ones.
+        if len(entries) != len(lines):
+            return iter(entries)
+        return (entry for entry, line in zip(entries, lines, strict=True) if line.strip())
+
+    @staticmethod
+    def holds_brackets(source: Source) -> bool:
+        """Whether a file is meant as bracketed trees, whole or damaged, and not as raw text."""
+        return holds_brackets(source)
+
+    def select_entries(
+        self, entries: Iterable[Example | InputError]
+    ) -> Iterable[Example | InputError]:
+        """Leave out or reduce entries, as the modality's flags ask.
+
+        All that one call reads passes through here, with any trees: files, named corpora, and
+        what a caller gave in their place.
+        """
+        return entries
 
     def to_input(self, value: Any) -> Any:
         """Turn what a caller gave `Model.parse` into an input, or raise InputError."""
@@ -155,6 +213,24 @@ class Modality:
     def from_record(self, record: Mapping[str, Any], id: str) -> Example:
         """Read back a JSON object that `parse` or `convert` wrote; its "tree" may be null."""
         return self.to_example(record["tree"], id) if record["tree"] else Example(id, ())
+
+    def pair_entries(
+        self, gold: Sequence[Example], predicted: Sequence[Example]
+    ) -> list[tuple[Example, Example]]:
+        """The pairs that `eval` scores, from entries that have not passed `select_entries`."""
+        expected, found = self._selected(gold), self._selected(predicted)
+        if len(expected) != len(found) or not expected:
+            source = found[0].source if found else None
+            raise InputError(f"{len(found)} predicted trees for {len(expected)} gold trees", source)
+        return list(zip(expected, found, strict=True))
+
+    def _selected(self, examples: Iterable[Example]) -> list[Example]:
+        selected = []
+        for entry in self.select_entries(examples):
+            if isinstance(entry, InputError):
+                raise entry
+            selected.append(entry)
+        return selected
 
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
         """Compare two trees of one input under named measures, the headline first.

@@ -7,7 +7,7 @@ import json
 import logging
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -17,6 +17,7 @@ from dopframe.example import Corpus, Example
 from dopframe.modality import Modality
 from dopframe.progress import track
 from dopframe.registry import find_modality, registry
+from dopframe.sniffing import looks_like_path
 from dopframe.sources import Source, open_sources
 
 log = logging.getLogger("dopframe")
@@ -54,14 +55,39 @@ def read_corpus(
     Other keywords are the modality's flags.
     """
     kind = find_modality(modality, **settings)
-    examples = []
-    with collector_paused():
-        for entry in track(_entries(kind, corpus, kind.read_corpus, encoding), "Reading"):
-            if isinstance(entry, Example):
-                examples.append(entry)
-            else:
-                report_bad(entry, skip_bad)
-    return examples
+    return _examples(
+        kind.select_entries(_entries(kind, corpus, kind.read_corpus, encoding)), skip_bad
+    )
+
+
+def read_unselected(modality: Modality, corpus: Any, encoding: str | None) -> list[Example]:
+    """A corpus as it is before `Modality.select_entries`."""
+    return _examples(_entries(modality, corpus, modality.read_corpus, encoding), skip_bad=False)
+
+
+def read_unlabelled(
+    modality: str | Modality,
+    corpus: Any,
+    *,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+    **settings: Any,
+) -> list[Example]:
+    """Read inputs to learn from, without trees: whatever `read_corpus` or `read_inputs` takes.
+
+    In a list, though not in a tuple, a list of tokens is itself an input. So is a string that is
+    no tree and does not look like the name of a file or corpus. No input in the result is empty.
+    """
+    kind = find_modality(modality, **settings)
+    if type(corpus) is list or isinstance(corpus, Iterator):
+        entries = _listed_entries(kind, corpus, encoding)
+    else:
+        entries = _entries(kind, corpus, kind.read_unlabelled, encoding)
+    examples = _examples(kind.select_entries(_with_inputs(kind, entries)), skip_bad)
+    filled = [replace(example, tree=None) for example in examples if not _is_empty(example.input)]
+    if len(filled) < len(examples):
+        log.info("left out %d entries with an empty input", len(examples) - len(filled))
+    return filled
 
 
 def read_inputs(
@@ -78,7 +104,7 @@ def read_inputs(
     """
     kind = find_modality(modality, **settings)
     examples = []
-    for entry in _entries(kind, inputs, kind.read_inputs, encoding):
+    for entry in kind.select_entries(_entries(kind, inputs, kind.read_inputs, encoding)):
         if isinstance(entry, InputError):
             report_bad(entry, skip_bad)
             entry = Example(f"{entry.source}:{entry.line}", None, None, entry.source, entry.line)
@@ -113,11 +139,66 @@ def named_corpus(name: object) -> Corpus | None:
     return registry().offers("corpus").get(name) if isinstance(name, str) else None
 
 
+def _examples(entries: Iterable[Entry], skip_bad: bool) -> list[Example]:
+    examples = []
+    with collector_paused():
+        for entry in track(entries, "Reading"):
+            if isinstance(entry, Example):
+                examples.append(entry)
+            else:
+                report_bad(entry, skip_bad)
+    return examples
+
+
+def _is_empty(input: object) -> bool:
+    return input is None or (isinstance(input, Sized) and len(input) == 0)
+
+
+def _with_inputs(modality: Modality, entries: Iterable[Entry]) -> Iterator[Entry]:
+    """An Example that a caller made may have only a tree."""
+    for entry in entries:
+        if isinstance(entry, Example) and entry.input is None and entry.tree:
+            yield replace(entry, input=modality.to_example(entry.tree, entry.id).input)
+        else:
+            yield entry
+
+
+def _listed_entries(
+    modality: Modality, parts: Iterable[Any], encoding: str | None
+) -> Iterator[Entry]:
+    """The entries of a list in which inputs may stand among files, corpora and trees."""
+    for number, part in enumerate(parts, 1):
+        is_name = isinstance(part, str) and (
+            named_corpus(part) or looks_like_path(part, modality.suffixes)
+        )
+        if is_name or isinstance(part, Example | os.PathLike):
+            yield from _entries(modality, part, modality.read_unlabelled, encoding)
+        elif not isinstance(part, str) or part.strip():
+            try:
+                yield _tree_or_input(modality, part, number)
+            except InputError as error:
+                yield error.at(f"item {number}")
+
+
+def _tree_or_input(modality: Modality, value: Any, number: int) -> Example:
+    if isinstance(value, str):
+        if modality.holds_brackets(Source(f"item {number}", value.encode(errors="replace"))):
+            return modality.to_example(value, str(number))
+    elif type(value) not in (list, tuple):
+        try:
+            return modality.to_example(value, str(number))
+        except InputError:
+            if hasattr(value, "label"):
+                raise
+    return Example(str(number), modality.to_input(value))
+
+
 def _entries(
     modality: Modality, what: Any, read: Callable[[Source], Iterable[Entry]], encoding: str | None
 ) -> Iterator[Entry]:
     # Libraries' own trees and scores are iterable too, so only plain collections are unpacked.
     several = type(what) in (list, tuple) or isinstance(what, Iterator)
+    takes_json = read in (modality.read_corpus, modality.read_unlabelled)
     for number, part in enumerate(what if several else [what], 1):
         if isinstance(part, Example):
             yield part
@@ -127,7 +208,7 @@ def _entries(
             yield from corpus.load()
         elif _is_path(part):
             for source in _sources(modality, part, encoding):
-                is_json = read == modality.read_corpus and _JSON_LINES.match(source.data)
+                is_json = takes_json and _JSON_LINES.match(source.data)
                 yield from _records(modality, source) if is_json else read(source)
         else:
             try:

@@ -13,7 +13,10 @@ from dopframe.registry import find_modality
 @click.argument("modality")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option(
-    "--to", required=True, metavar="FORMAT", help="brackets, input, json, or a modality's format."
+    "--to",
+    default="text",
+    metavar="FORMAT",
+    help="brackets, input, json, or a modality's format. Default: the one that parse prints.",
 )
 @shared.output_option
 @shared.skip_bad_option

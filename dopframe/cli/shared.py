@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import click
 
 from dopframe.errors import UsageError
+from dopframe.modality import Flag
 from dopframe.progress import paused
 from dopframe.registry import registry
 from dopframe.storage import atomic_write
@@ -33,20 +35,27 @@ class CommandWithFlags(click.Command):
     def _flags(self, ctx: click.Context) -> dict[str, click.Option]:
         if __name__ not in ctx.meta:
             taken = {parameter.name for parameter in self.params}
-            ctx.meta[__name__] = {
-                flag.name: click.Option(
-                    [f"--{flag.name.replace('_', '-')}"],
-                    is_flag=flag.metavar is None,
-                    default=None,
-                    metavar=flag.metavar,
-                    help=f"{modality.name}: {flag.help}",
-                )
-                for modality in registry().offers("modality").values()
-                for flag in modality.flags
-                if {self.name, *self.also}.intersection(flag.commands) and flag.name not in taken
-            }
+            owners: dict[str, dict[str, Flag]] = defaultdict(dict)
+            for modality in registry().offers("modality").values():
+                for flag in modality.flags:
+                    is_for_command = {self.name, *self.also}.intersection(flag.commands)
+                    if is_for_command and flag.name not in taken:
+                        owners[flag.name][modality.name] = flag
+            ctx.meta[__name__] = {name: _option(name, flags) for name, flags in owners.items()}
         flags: dict[str, click.Option] = ctx.meta[__name__]
         return flags
+
+
+def _option(name: str, flags: Mapping[str, Flag]) -> click.Option:
+    """One option for the flags of this name, by modality."""
+    metavars = dict.fromkeys(flag.metavar for flag in flags.values() if flag.metavar)
+    return click.Option(
+        [f"--{name.replace('_', '-')}"],
+        is_flag=not metavars,
+        default=None,
+        metavar="|".join(metavars) or None,
+        help=" ".join(f"{modality}: {flag.help}" for modality, flag in flags.items()),
+    )
 
 
 class CommandThatParses(CommandWithFlags):

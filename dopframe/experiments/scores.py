@@ -10,7 +10,7 @@ from typing import Any
 from dopframe.errors import InputError
 from dopframe.example import Example
 from dopframe.modality import Match, Modality
-from dopframe.reading import locate, read_corpus
+from dopframe.reading import locate, read_unselected
 from dopframe.registry import find_modality
 
 
@@ -52,12 +52,8 @@ def evaluate(
     Each is anything that `read_corpus` takes, such as the analyses from `Model.parse_all`.
     """
     kind = find_modality(modality, **settings)
-    expected = read_corpus(kind, gold, encoding=encoding)
-    found = read_corpus(kind, predicted, encoding=encoding)
-    if len(expected) != len(found) or not expected:
-        source = found[0].source if found else None
-        raise InputError(f"{len(found)} predicted trees for {len(expected)} gold trees", source)
-    pairs = list(zip(expected, found, strict=True))
+    expected = read_unselected(kind, gold, encoding)
+    pairs = kind.pair_entries(expected, read_unselected(kind, predicted, encoding))
     return replace(score_pairs(kind, pairs), details=kind.details(pairs))
 
 

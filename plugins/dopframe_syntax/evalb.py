@@ -119,7 +119,7 @@ def compare_trees(
         if _words(_only(expected, gold_kept), parameters) != _words(_only(found, kept), parameters):
             return Comparison(length, MISMATCHED)
     elif predicted:
-        _require_same(_words(expected, parameters), _words(found, parameters))
+        require_same(_words(expected, parameters), _words(found, parameters))
     equal = parameters.equal_labels
     tags = zip(_only(expected, gold_kept), _only(found, kept), strict=False)
     return Comparison(
@@ -140,7 +140,7 @@ def _words(tagged: list[tuple[str, str]], parameters: Parameters) -> list[str]:
     return [parameters.equal_words.get(word, word) for word, _ in tagged]
 
 
-def _require_same(expected: list[str], found: list[str]) -> None:
+def require_same(expected: list[str], found: list[str]) -> None:
     for position, (one, other) in enumerate(zip(expected, found, strict=False), 1):
         if one != other:
             raise InputError(f"word {position} is {other!r}, but {one!r} in the gold tree")

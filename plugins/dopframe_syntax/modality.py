@@ -2,40 +2,75 @@
 
 from __future__ import annotations
 
+import copy
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
-from dopframe import Example, Flag, InputError, Match, Modality, Source, Tree, UsageError
+from dopframe import Example, InputError, Match, Modality, Source, Tree, UsageError
 from dopframe_syntax import craft
+from dopframe_syntax.baselines import with_baseline
+from dopframe_syntax.conllu import holds_conllu, read_conllu
 from dopframe_syntax.evalb import Comparison, Parameters, compare_trees, read_parameters
+from dopframe_syntax.flags import FLAGS, check_together, checked
+from dopframe_syntax.pairing import pair_sentences
+from dopframe_syntax.punctuation import strip_sentence
 from dopframe_syntax.report import report
-from dopframe_syntax.sentence import Sentence, split_tagged, tagged_words
+from dopframe_syntax.selection import Selection
+from dopframe_syntax.sentence import MAX_WORDS, Sentence, check_length, split_tagged, tagged_words
 from dopframe_syntax.tokeniser import tokenise
 from dopframe_syntax.treebank import TOP, clean, read_treebank, read_trees, to_tree
+from dopframe_syntax.unlabelled import match_spans, span_counts
 
 #: The node under the root of a tree that stands in for an analysis.
 NO_PARSE = "NOPARSE"
+_KLEIN_MANNING_LENGTH = 10
 
 
 class Syntax(Modality):
-    max_length = 500
+    max_length = MAX_WORDS
     formats = ("brackets", "input", "tagged", "tree", "svg")
     measure = "labelled F1 without punctuation, from words alone"
     sample_size = 200
-    flags = (
-        Flag("tags", "each token is word/TAG, and the tree keeps that tag.", ("parse",)),
-        Flag("tokenize", "each line is a sentence of raw English text.", ("parse",)),
-        Flag("function_tags", "keep function tags and indices.", ("train", "score", "convert")),
-        Flag("param", "an EVALB parameter file, in place of COLLINS.prm.", ("eval",), "FILE"),
-        Flag("evalb", "leave out the sentences that EVALB leaves out.", ("eval",)),
-    )
+    flags = FLAGS
     tags = tokenize = function_tags = evalb = False
+    no_punctuation = klein_manning = unlabelled = binarise = flat = False
     param: str | None = None
+    speaker: tuple[str, ...] | None = None
+    #: The flag `max_length`; the attribute of that name is the limit past which input is refused.
+    longest: int | None = None
+    baseline: str | None = None
+    seed: int | None = None
 
     def __init__(self) -> None:
         super().__init__("syntax", "sentences with phrase-structure trees", "travel:train")
         self._read_parameters: dict[str | None, Parameters] = {}
+
+    def configured(self, **settings: Any) -> Self:
+        settings = {name: checked(name, value) for name, value in settings.items()}
+        longest = settings.pop("max_length", self.longest)
+        chosen = super().configured(**settings)
+        chosen.longest = longest
+        check_together({flag.name for flag in self.flags if chosen._is_set(flag.name)})
+        return chosen
+
+    def _is_set(self, flag: str) -> bool:
+        return getattr(self, "longest" if flag == "max_length" else flag) not in (None, False)
+
+    @property
+    def _selection(self) -> Selection:
+        return Selection(
+            no_punctuation=self.no_punctuation or self.klein_manning,
+            longest=self.longest or (_KLEIN_MANNING_LENGTH if self.klein_manning else None),
+            speakers=self.speaker,
+            tags=self.tags,
+            flat=self.flat,
+        )
+
+    @property
+    def _scores_spans(self) -> bool:
+        return self.unlabelled or self.klein_manning or self.binarise
 
     def comparison_corpora(self) -> tuple[str, str]:
         # CRAFT's test split is left for final figures, which users ask for by name.
@@ -43,7 +78,41 @@ class Syntax(Modality):
         return ("craft:train", "craft:dev") if fetched else ("travel:train", "travel:test")
 
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
+        if holds_conllu(source):
+            return read_conllu(source, with_heads=True)
+        if self.baseline and not self.holds_brackets(source):
+            return self._read_lines(source)
         return _as_written(source) if self.evalb else read_treebank(source, self.function_tags)
+
+    def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
+        if holds_conllu(source):
+            return read_conllu(source, with_heads=False)
+        if self.holds_brackets(source):
+            return map(self._within_limit, read_treebank(source))
+        return self._read_lines(source)
+
+    def read_unlabelled(self, source: Source) -> Iterator[Example | InputError]:
+        return self.read_filled_lines(source)
+
+    def _read_lines(self, source: Source) -> Iterator[Example | InputError]:
+        reader = copy.copy(self)
+        if self._selection.longest:
+            # A sentence that will be left out is no error, however long it is.
+            reader.max_length = sys.maxsize
+        return Modality.read_inputs(reader, source)
+
+    def _within_limit(self, entry: Example | InputError) -> Example | InputError:
+        if isinstance(entry, Example) and not self._selection.longest:
+            try:
+                check_length(len(entry.input))
+            except InputError as error:
+                return error.at(entry.source or entry.id, entry.line)
+        return entry
+
+    def select_entries(
+        self, entries: Iterable[Example | InputError]
+    ) -> Iterable[Example | InputError]:
+        return self._selection.apply(entries)
 
     def to_example(self, value: Any, id: str) -> Example:
         return Example(id, *clean(to_tree(value), self.function_tags))
@@ -51,6 +120,10 @@ class Syntax(Modality):
     def to_input(self, value: Any) -> Sentence:
         if isinstance(value, Sentence):
             return value
+        sentence = self._to_sentence(value)
+        return strip_sentence(sentence) if self.no_punctuation or self.klein_manning else sentence
+
+    def _to_sentence(self, value: Any) -> Sentence:
         if self.tags and self.tokenize:
             raise UsageError("--tags needs tokens, so it cannot go with --tokenize")
         if isinstance(value, list | tuple) and value and all(map(_is_pair, value)):
@@ -67,6 +140,8 @@ class Syntax(Modality):
         return Tree(TOP, [Tree(NO_PARSE, leaves)]) if leaves else None
 
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
+        if self.baseline:
+            examples = map(self._with_baseline, examples)
         if format == "svg":
             trees = [example.tree for example in examples if example.tree]
             if len(trees) != 1:
@@ -84,11 +159,31 @@ class Syntax(Modality):
             else:
                 yield f"{example.tree or ''}\n"
 
+    def record(self, example: Example) -> Mapping[str, Any]:
+        if not self.baseline:
+            return {}
+        tree = self._with_baseline(example).tree
+        return {"tree": tree and str(tree)}
+
+    def _with_baseline(self, example: Example) -> Example:
+        return with_baseline(example, str(self.baseline), self.seed or 0)
+
+    def pair_entries(
+        self, gold: Sequence[Example], predicted: Sequence[Example]
+    ) -> list[tuple[Example, Example]]:
+        if gold and self._selection.leaves_out:
+            return pair_sentences(gold, predicted, self._selection)
+        return super().pair_entries(gold, predicted)
+
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
+        if self._scores_spans:
+            return match_spans(gold, predicted, self.binarise)
         comparison = self._compare(gold, predicted)
         return {"bracket": comparison.match} if comparison and not comparison.problem else {}
 
     def details(self, pairs: Sequence[tuple[Example, Example]]) -> Mapping[str, Any]:
+        if self._scores_spans:
+            return span_counts(pairs)
         comparisons = [found for pair in pairs if (found := self._compare(*pair))]
         return report(comparisons, self._parameters.cutoff)
 

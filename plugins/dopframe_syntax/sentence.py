@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dopframe import InputError, Tree
+
+#: The label of a phrase or a word whose category is not known.
+UNLABELLED = "X"
+#: The most words in a sentence.
+MAX_WORDS = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +20,8 @@ class Sentence:
     tags: tuple[str, ...] | None = None
     #: Whether the words came from the tokeniser, so that a model may split them as its corpus does.
     raw: bool = False
+    #: Whether its punctuation has been removed, so that any symbols that are left are words.
+    stripped: bool = field(default=False, compare=False, repr=False)
 
     # As a sequence of words, it suits any representation of token sequences.
     def __len__(self) -> int:
@@ -31,6 +38,11 @@ def split_tagged(tokens: tuple[str, ...]) -> Sentence:
         if not word or not tag:
             raise InputError(f"with --tags, each token is word/TAG, and {token!r} is not")
     return Sentence(tuple(part[0] for part in parts), tuple(part[2] for part in parts))
+
+
+def check_length(words: int) -> None:
+    if words > MAX_WORDS:
+        raise InputError(f"{words} tokens are past the limit of {MAX_WORDS}")
 
 
 def is_preterminal(node: Tree) -> bool:
