@@ -12,6 +12,7 @@ from dopframe.options import Options
 from dopframe.protocols import Combination, FragmentExtraction, ProbabilityModel
 from dopframe.registry import registry
 from dopframe.representation import Representation
+from dopframe.unsupervised.extraction import check_options
 
 #: For each hook, the names of the plugins that answered it.
 Suppliers = Mapping[str, Sequence[str]]
@@ -45,7 +46,9 @@ def choose_components(modality: str, options: Options) -> Components:
         answers.append(answer)
         if options.estimator is None:
             options = replace(options, estimator=answer.estimator)
-    return Components(options, suppliers, *answers)
+    components = Components(options, suppliers, *answers)
+    check_options(options, components.combination, modality)
+    return components
 
 
 def same_components(modality: str, options: Options, suppliers: Suppliers) -> Components:

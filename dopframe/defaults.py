@@ -11,6 +11,7 @@ from dopframe.options import Options
 from dopframe.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
 from dopframe.representation import Representation
 from dopframe.substitution import LabelSubstitution
+from dopframe.unsupervised.extraction import AllBinaryTrees
 
 #: The values that the core knows for each option, for messages.
 CHOICES = {
@@ -27,6 +28,8 @@ def dop_representation(options: Options) -> Representation | None:
 
 @hookimpl
 def dop_fragment_extraction(options: Options) -> FragmentExtraction | None:
+    if options.unsupervised and options.fragments in SETS:
+        return AllBinaryTrees(options)
     return SETS[options.fragments](options) if options.fragments in SETS else None
 
 

@@ -35,7 +35,7 @@ def dop_representation(modality: str, options: Options) -> Representation | None
 @hookspec(firstresult=True)
 def dop_fragment_extraction(modality: str, options: Options) -> FragmentExtraction | None:
     """Which fragments count. The core offers "all", "sampled", "sampled-by-depth" and
-    "recurring", each up to `options.max_depth`."""
+    "recurring", each up to `options.max_depth`, and all binary trees if `options.unsupervised`."""
 
 
 @hookspec(firstresult=True)

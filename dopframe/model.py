@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import logging
 import os
 import threading
@@ -86,14 +87,17 @@ class Model:
         *,
         prune: bool = True,
         k_best: int = 1,
+        leave_out: bool = False,
         **settings: Any,
     ) -> Analysis:
         """Analyse one input: an Example, or any value that the modality accepts.
 
+        With `leave_out`, an unsupervised model does without the input's own trees.
         Other keywords are the modality's flags, and the objective's settings, such as `n`.
         """
         modality, chosen = self._configured(objective, k_best, settings)
-        return self._analyse(self._to_parse(input, "1", modality), chosen, prune, k_best)
+        example = self._to_parse(input, "1", modality)
+        return self._leaving_out(leave_out)._analyse(example, chosen, prune, k_best)
 
     def parse_all(
         self,
@@ -102,6 +106,7 @@ class Model:
         *,
         prune: bool = True,
         k_best: int = 1,
+        leave_out: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
         **settings: Any,
@@ -112,12 +117,13 @@ class Model:
             raise UsageError("parse_all takes a list of inputs; see read_inputs for a file")
         modality, chosen = self._configured(objective, k_best, settings)
         examples = [self._to_parse(one, str(n), modality) for n, one in enumerate(inputs, 1)]
+        model = self._leaving_out(leave_out)
         if scheduler is not None:
             from dopframe.workers.parsing import parse_batch
 
-            how = {"prune": prune, "k_best": k_best, **settings}
+            how = {"prune": prune, "k_best": k_best, "leave_out": leave_out, **settings}
             return parse_batch(self, examples, objective, jobs=jobs, scheduler=scheduler, **how)
-        analyse = partial(self._analyse, objective=chosen, prune=prune, count=k_best)
+        analyse = partial(model._analyse, objective=chosen, prune=prune, count=k_best)
         return track(ordered_map(analyse, examples, jobs), "Parsing", len(examples))
 
     def score(self, tree: Any) -> Score:
@@ -183,6 +189,15 @@ class Model:
                     self.fragments, self._weights, self._representation
                 )
             return self._built
+
+    def _leaving_out(self, is_wanted: bool) -> Model:
+        if not is_wanted:
+            return self
+        if not hasattr(parser := self._parser(), "leaving_out"):
+            raise UsageError("--leave-out needs a model that was trained with --unsupervised")
+        model = copy.copy(self)
+        model._built = parser.leaving_out()
+        return model
 
     def _configured(
         self, objective: str | None, count: int, settings: dict[str, Any]

@@ -22,10 +22,14 @@ from dopframe.errors import DopframeError, ModelError
 from dopframe.estimators import Weights
 from dopframe.fragments import FragmentList, Fragments
 from dopframe.storage import atomic_write
+from dopframe.unsupervised.learned import PatternList
 
 FORMAT = "dopframe-model"
-# Version 2 adds tree weights, explicit lists and options; without those it is version 1.
-VERSION = 2
+# Version 2 adds tree weights, explicit lists and options, and version 3 adds U-DOP. Without their
+# additions they are the version before.
+VERSION = 3
+# The members of the weights that have sections of their own.
+_LISTS = {"listed": FragmentList, "patterns": PatternList}
 MAX_BYTES = 16 * 2**30
 _HEADER = "model.json"
 # What zipfile, json, numpy and the dataclasses raise on content that is not what it should be.
@@ -70,8 +74,9 @@ def write_model(path: str | os.PathLike[str], stored: Stored) -> None:
         "fragments": _members(stored.fragments),
         "weights": _members(stored.weights),
     }
-    if stored.weights.listed is not None:
-        sections["listed"] = _members(stored.weights.listed)
+    for section in _LISTS:
+        if (table := getattr(stored.weights, section)) is not None:
+            sections[section] = _members(table)
     arrays = {}
     for section, values in sections.items():
         header[section] = {}
@@ -106,8 +111,7 @@ def read_model(path: str | os.PathLike[str]) -> Stored:
 
 
 def _members(table: Any) -> dict[str, Any]:
-    """A list belongs to both the fragments and the weights, and has a section of its own."""
-    return {one.name: getattr(table, one.name) for one in fields(table) if one.name != "listed"}
+    return {one.name: getattr(table, one.name) for one in fields(table) if one.name not in _LISTS}
 
 
 def _read_archive(archive: zipfile.ZipFile) -> Stored:
@@ -126,10 +130,10 @@ def _read_archive(archive: zipfile.ZipFile) -> Stored:
             section, name = member.removesuffix(".npy").split("/", 1)
             # Reading the member whole is what checks its CRC.
             header[section][name] = np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
-    listed = FragmentList(**header["listed"]) if "listed" in header else None
-    fragments = Fragments(**header["fragments"], listed=listed)
+    lists = {name: kind(**header[name]) for name, kind in _LISTS.items() if name in header}
+    fragments = Fragments(**header["fragments"], listed=lists.get("listed"))
     fragments.check()
-    weights = Weights(**header["weights"], listed=listed)
+    weights = Weights(**header["weights"], **lists)
     weights.check(fragments)
     return Stored(
         header["modality"],

@@ -41,6 +41,10 @@ class Options:
     iterations: int | None = None
     #: For whatever training leaves to chance.
     seed: int = 0
+    #: Learn from all binary trees of each input (U-DOP); `Fragments` explains the other two.
+    unsupervised: bool = False
+    word_nodes: bool = True
+    contiguous: bool = False
 
     def __post_init__(self) -> None:
         for name, (title, least) in _NUMBERS.items():

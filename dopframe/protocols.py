@@ -41,6 +41,7 @@ class Candidate(Protocol):
     """One encoded tree of a space. Its members may be computed on demand.
 
     It may also have `figures`: named numbers that its objective went by, which its Analysis shows.
+    Ties that remain go to the lowest `precedence`, where candidates have that number.
     """
 
     @property
@@ -163,7 +164,8 @@ class ProbabilityModel(Protocol):
 
 @runtime_checkable
 class Combination(Protocol):
-    """One that honours `Weights.listed` says so with the attribute `takes_lists = True`."""
+    """One that honours `Weights.listed` says so with the attribute `takes_lists = True`, and
+    one that honours `Fragments.unsupervised` with `takes_forests = True`."""
 
     def build(
         self, fragments: Fragments, weights: Weights, representation: Representation

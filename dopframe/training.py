@@ -18,9 +18,10 @@ from dopframe.modality import Modality
 from dopframe.model import Model
 from dopframe.options import Options
 from dopframe.progress import track
-from dopframe.reading import collector_paused, locate, read_corpus, report_bad
+from dopframe.reading import collector_paused, locate, read_corpus, read_unlabelled, report_bad
 from dopframe.registry import find_modality
 from dopframe.representation import Representation
+from dopframe.unsupervised.extraction import flat_tree
 from dopframe.weighting import TreeWeights, faded, weighted
 
 log = logging.getLogger("dopframe")
@@ -41,6 +42,9 @@ def train(
     draws: int | None = None,
     iterations: int | None = None,
     seed: int | None = None,
+    unsupervised: bool = False,
+    word_nodes: bool = True,
+    contiguous: bool = False,
     weights: TreeWeights | None = None,
     half_life: float | None = None,
     skip_bad: bool = False,
@@ -49,6 +53,7 @@ def train(
 ) -> Model:
     """Train on anything that `read_corpus` takes, or on the modality's default corpus.
 
+    With `unsupervised`, the corpus needs no trees, and a list may hold the inputs themselves.
     The estimator defaults to the representation's own; `Options` explains the other choices.
     `weights` has a number for each tree, or is a file of them. With `half_life`, a tree's weight
     is halved for every so many trees after it. Other keywords are the modality's flags.
@@ -62,6 +67,9 @@ def train(
         "min_count": min_count,
         "draws": draws,
         "iterations": iterations,
+        "unsupervised": unsupervised or None,
+        "word_nodes": None if word_nodes else False,
+        "contiguous": contiguous or None,
         "weights": weights,
         "half_life": half_life,
     }
@@ -79,9 +87,8 @@ def train(
     if corpus is None and (corpus := kind.train) is None:
         raise UsageError(f"{kind.name} has no default corpus; name one to train on")
     with collector_paused():
-        examples = read_corpus(
-            kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings, **own
-        )
+        read = read_unlabelled if options.unsupervised else read_corpus
+        examples = read(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings, **own)
         examples = _some(weighted(examples, weights, half_life), corpus)
         return _weigh(kind, components, _extract(components, examples, skip_bad))
 
@@ -99,12 +106,13 @@ def add_trees(
     components = same_components(kind.name, model.options, model._suppliers)
     representation = components.representation
     with collector_paused():
-        examples = read_corpus(kind, corpus, skip_bad=skip_bad, **reading)
+        read = read_unlabelled if model.options.unsupervised else read_corpus
+        examples = read(kind, corpus, skip_bad=skip_bad, **reading)
         earlier = faded(encoded_examples(known), half_life, len(examples))
         examples = _some(weighted(examples, weights, half_life), corpus)
         representation.restore(model._representation.state())
         representation.extend(tuple(examples), known)
-        encoded = chain(earlier, _encoded(representation, examples, skip_bad))
+        encoded = chain(earlier, _encoded(components, examples, skip_bad))
         return _weigh(kind, components, components.extraction.extract(encoded))
 
 
@@ -151,9 +159,11 @@ def _some(examples: list[Example], corpus: Any) -> list[Example]:
 
 
 def _extract(components: Components, examples: list[Example], skip_bad: bool) -> Fragments:
-    representation = components.representation
-    representation.fit(tuple(examples))
-    return components.extraction.extract(_encoded(representation, examples, skip_bad))
+    if components.options.unsupervised:
+        # Whatever trees the corpus has, nothing may learn from them.
+        examples[:] = (Example(e.id, e.input, None, e.source, e.line, weight=e.weight) for e in examples)
+    components.representation.fit(tuple(examples))
+    return components.extraction.extract(_encoded(components, examples, skip_bad))
 
 
 def _weigh(modality: Modality, components: Components, fragments: Fragments) -> Model:
@@ -197,15 +207,17 @@ def _check_list(fragments: Fragments) -> None:
         raise PluginError(f"the fragment extraction gave a bad list: {error}") from None
 
 
-def _encoded(
-    representation: Representation, examples: list[Example], skip_bad: bool
-) -> Iterator[Example]:
+def _encoded(components: Components, examples: list[Example], skip_bad: bool) -> Iterator[Example]:
     """Empties `examples`: a tree is cheapest to free just after its use."""
+    representation, options = components.representation, components.options
     examples.reverse()
     for _ in track(range(len(examples)), "Training", len(examples)):
         example = examples.pop()
         try:
-            tree = representation.encode(example)
+            if options.unsupervised:
+                tree = flat_tree(representation.query(example.input), options)
+            else:
+                tree = representation.encode(example)
             yield Example(example.id, example.input, tree, weight=float(example.weight))
         except InputError as error:
             report_bad(locate(error, example), skip_bad)

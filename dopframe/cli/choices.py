@@ -12,6 +12,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 #: The parameters of `objective_options` that are an objective's settings.
 OBJECTIVE_SETTINGS = ("n", "standard_error", "seed")
 
+leave_out_option = click.option(
+    "--leave-out", is_flag=True, help="U-DOP: do without an input's own trees when parsing it."
+)
+
 
 def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
     def decorate(command: F) -> F:

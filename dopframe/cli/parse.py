@@ -17,6 +17,7 @@ log = logging.getLogger("dopframe")
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @choices.objective_options
 @shared.no_prune_option
+@choices.leave_out_option
 @click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
 @click.option("--format", default="text", help="text, json, or one of the modality's formats.")
 @shared.output_option
@@ -31,6 +32,7 @@ def command(
     inputs: tuple[str, ...],
     objective: str | None,
     no_prune: bool,
+    leave_out: bool,
     k_best: int,
     format: str,
     output: str | None,
@@ -49,7 +51,8 @@ def command(
     chosen, own = model.modality._claim_flags(given)
     modality = model.modality.configured(**settings, **own)
     examples = dopframe.read_inputs(modality, inputs, **reading)
-    how: dict[str, Any] = {"prune": not no_prune, "k_best": k_best, **chosen}
+    how: dict[str, Any] = {"prune": not no_prune, "k_best": k_best, "leave_out": leave_out}
+    how |= chosen
     if jobs == 1 and scheduler is None:
         analyses = model.parse_all(examples, objective, **how)
     else:

@@ -36,6 +36,13 @@ log = logging.getLogger("dopframe")
     "--iterations", type=int, metavar="N", help="For ml; by default, while held-out trees gain."
 )
 @click.option("--seed", type=int, metavar="S", help="For samples and for ml's halves. Default: 0.")
+@click.option(
+    "--unsupervised", is_flag=True, help="U-DOP: learn from all binary trees of each input."
+)
+@click.option(
+    "--no-word-nodes", "word_nodes", flag_value=False, default=True, help="U-DOP: no X above each word."
+)
+@click.option("--contiguous", is_flag=True, help="U-DOP: no site between two words of a fragment.")
 @choices.weight_options
 @click.option("--jobs", "-j", type=click.IntRange(1), expose_value=False, help="Training uses one.")
 @shared.skip_bad_option
@@ -57,7 +64,8 @@ def write_trained(train: Callable[[], dopframe.Model], output: str) -> None:
     with collector_paused():
         model = train()
         model.save(output)
-        log.info("wrote %s, trained on %d trees", output, len(model.fragments.roots))
+        what = "inputs" if model.options.unsupervised else "trees"
+        log.info("wrote %s, trained on %d %s", output, len(model.fragments.roots), what)
         if listed := model.fragments.listed:
             log.info("it lists %d fragments", len(listed))
         # Freed now, it is never walked by the collector.

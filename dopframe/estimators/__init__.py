@@ -9,6 +9,8 @@ import numpy as np
 from dopframe.arrays import Floats
 from dopframe.errors import PluginError
 from dopframe.fragments import FragmentList, Fragments
+from dopframe.unsupervised import LONGEST_SHORT
+from dopframe.unsupervised.learned import PatternList
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -23,12 +25,17 @@ class Weights:
     With `listed`, only its fragments count, and the entry `e` weighs `exp(log_root[e])`: zero
     where its count is 0. An estimator need not know of lists: the core gives each listed fragment
     its probability as above, and scales those of each root label to sum to one.
+
+    The same holds for U-DOP, where a node's `log_root` goes for all nodes of all its binary trees.
+    With `even`, each of those shares it evenly among its fragments; `patterns` replace it.
     """
 
     log_root: Floats
     keep: Floats
     cut: Floats
     listed: FragmentList | None = None
+    even: bool = False
+    patterns: PatternList | None = None
 
     def check(self, fragments: Fragments) -> None:
         """Raise PluginError unless these are weights of `fragments`."""
@@ -44,3 +51,7 @@ class Weights:
                 is_sound = np.isfinite(values).all() and values.min() > 0
             if not is_sound:
                 raise PluginError(f"the weights' {name} holds a zero, negative or infinite weight")
+        if self.patterns is not None:
+            self.patterns.check(len(fragments.words))
+        if self.even and np.diff(fragments.child_start).max() > LONGEST_SHORT:
+            raise PluginError(f"even weights need inputs of at most {LONGEST_SHORT} tokens")

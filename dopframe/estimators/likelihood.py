@@ -7,8 +7,6 @@ only one half has would weigh nothing after one iteration, and is never listed.
 
 from __future__ import annotations
 
-import logging
-import random
 from dataclasses import replace
 
 import numpy as np
@@ -16,45 +14,21 @@ import numpy as np
 from dopframe.arrays import Floats
 from dopframe.estimators import Weights
 from dopframe.estimators.expectation import Table, expected_uses, inside
+from dopframe.estimators.halves import LEAST_USE, PCFG_SHARE, halves_of, hold_out, iterate
 from dopframe.estimators.listed import normalised
 from dopframe.fragments import FragmentList, Fragments
 from dopframe.fragments.kernels import count_nodes, heights
 from dopframe.fragments.mining import Limits, list_fragments
 from dopframe.fragments.store import recount
 
-log = logging.getLogger("dopframe")
-
-MOST_ITERATIONS = 20
-#: The share that stays with the treebank PCFG, so that every rule stays usable.
-PCFG_SHARE = 0.05
-#: One tree in so many is held out from the iterations, to say when to stop.
-HELD_OUT = 10
-# A fragment that is expected to be used less often than this is dropped.
-_LEAST_USE = 1e-9
-_CONVERGED = 1e-7
-
 
 def maximise_likelihood(fragments: Fragments, iterations: int | None, seed: int) -> Weights:
-    """Without a number of iterations, go on while the held-out likelihood rises."""
-    order = random.Random(seed).sample(range(len(fragments.roots)), len(fragments.roots))
-    halves = order[::2], order[1::2]
+    halves = halves_of(len(fragments.roots), seed)
     corpus = _Corpus(fragments, halves)
     folds = [_Fold(corpus, source, target) for source, target in (halves, halves[::-1])]
-    previous = -np.inf, -np.inf
-    for iteration in range(1, (iterations or MOST_ITERATIONS) + 1):
-        training, held_out = np.sum([fold.iterate() for fold in folds], axis=0).tolist()
-        message = "ml iteration %d: log likelihood %.4f in training, %.4f held out"
-        log.info(message, iteration, training, held_out)
-        if not iterations and held_out < previous[1]:
-            log.info("ml keeps iteration %d, whose held-out likelihood is higher", iteration - 1)
-            for fold in folds:
-                fold.undo()
-            break
-        if not iterations and training - previous[0] <= -_CONVERGED * training:
-            break
-        previous = training, held_out
+    iterate(folds, iterations)
     uses = folds[0].all_uses() + folds[1].all_uses()
-    uses[uses < _LEAST_USE * fragments.tree_weights().min()] = 0
+    uses[uses < LEAST_USE * fragments.tree_weights().min()] = 0
     weight = corpus.mixed(corpus.shares(uses, corpus.pcfg))
     listed, stay = recount(corpus.listed, corpus.listed.count * (weight > 0))
     return normalised(listed, _log(weight[stay]))
@@ -114,8 +88,7 @@ class _Fold:
 
     def __init__(self, corpus: _Corpus, source: list[int], target: list[int]) -> None:
         self._corpus, self._target = corpus, target
-        n_held_out = -(-len(target) // HELD_OUT) if len(target) > 1 else 0
-        self._held_out, self._training = target[:n_held_out], target[n_held_out:]
+        self._training, self._held_out = hold_out(target)
         self._wanted = corpus.node_counts(target) > 0
         deeper = corpus.entry_counts(source) * corpus.is_shared
         counts = np.where(corpus.is_rule, corpus.listed.count / 2, deeper)
@@ -123,7 +96,6 @@ class _Fold:
         self._adopt(self._learned)
 
     def iterate(self) -> tuple[float, float]:
-        """One step; returns the log likelihood of the training trees and the held-out trees."""
         corpus, learned = self._corpus, self._learned
         mixed = corpus.mixed(learned)
         # Only the learned part of the mixture takes up its share of the uses.

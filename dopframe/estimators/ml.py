@@ -14,6 +14,9 @@ class MaximumLikelihood:
     seed: int
 
     def weigh(self, fragments: Fragments) -> Weights:
-        from dopframe.estimators.likelihood import maximise_likelihood
+        if fragments.unsupervised:
+            from dopframe.unsupervised.likelihood import maximise_likelihood
+        else:
+            from dopframe.estimators.likelihood import maximise_likelihood
 
         return maximise_likelihood(fragments, self.iterations, self.seed)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from dopframe.arrays import Floats
@@ -35,7 +37,7 @@ class EqualWeights:
 
     def weigh(self, fragments: Fragments) -> Weights:
         log_root = _log_share_of_label(fragments) - _log_fragments_headed(fragments)
-        return _weights(fragments, log_root, 1.0)
+        return replace(_weights(fragments, log_root, 1.0), even=fragments.unsupervised)
 
 
 ESTIMATORS: dict[str, ProbabilityModel] = {

@@ -17,6 +17,7 @@ from dopframe.errors import InputError
 from dopframe.example import Example
 from dopframe.fragments.listed import FragmentList, check_nodes, require
 from dopframe.tree import Tree
+from dopframe.unsupervised import LONGEST
 
 if TYPE_CHECKING:
     from dopframe.fragments.occurrences import Occurrences
@@ -34,6 +35,10 @@ class Fragments:
     `roots[t]`, and counts `weight[t]` times, or once if there are no weights.
 
     Where there is a `listed`, only its fragments count.
+
+    With `unsupervised`, each tree is one flat node that stands for all binary trees over its words.
+    Those have a node above each word if `word_nodes`. With `contiguous`, a fragment may have no
+    site between two words.
     """
 
     labels: Sequence[str]
@@ -47,6 +52,9 @@ class Fragments:
     max_depth: int | None
     weight: Floats | None = None
     listed: FragmentList | None = None
+    unsupervised: bool = False
+    word_nodes: bool = True
+    contiguous: bool = False
 
     @staticmethod
     def of(examples: Iterable[Example], max_depth: int | None = None) -> Fragments:
@@ -148,5 +156,8 @@ class Fragments:
         require(roots.min() >= 0 and roots.max() < nodes, "roots")
         depth = self.max_depth
         require(depth is None or (type(depth) is int and depth > 0), "depth limit")
+        if self.unsupervised:
+            is_flat = len(self.labels) == 1 and self.children.max() < 0 and self.listed is None
+            require(is_flat and np.diff(self.child_start).max() <= LONGEST, "forests")
         if self.listed is not None:
             self.listed.check(len(self.labels), len(self.words))

@@ -37,7 +37,7 @@ def most_probable_derivation(space: LikeliestDerivations, count: int) -> Candida
 
 def ranked(found: Candidates, count: int, *criteria: _Criterion) -> Candidates:
     def compare(one: Candidate, other: Candidate) -> int:
-        for criterion in (*criteria, _alphabetical):
+        for criterion in (*criteria, _precedes, _alphabetical):
             if order := criterion(one, other):
                 return 1 if order > 0 else -1
         return 0
@@ -60,6 +60,10 @@ def by_figure(name: str, lowest_first: bool) -> _Criterion:
         return difference if abs(difference) > TIE else 0
 
     return criterion
+
+
+def _precedes(one: Candidate, other: Candidate) -> float:
+    return getattr(one, "precedence", 0) - getattr(other, "precedence", 0)
 
 
 def _alphabetical(one: Candidate, other: Candidate) -> float:

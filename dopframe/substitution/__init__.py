@@ -14,11 +14,15 @@ from dopframe.representation import Representation
 class LabelSubstitution:
     """A fragment fills an open site that bears its root label. Queries are Lattices."""
 
-    takes_lists = True
+    takes_lists = takes_forests = True
 
     def build(
         self, fragments: Fragments, weights: Weights, representation: Representation
     ) -> Parser:
+        if fragments.unsupervised:
+            from dopframe.unsupervised.parser import ForestParser
+
+            return ForestParser(fragments, weights, representation)
         from dopframe.substitution.parser import SubstitutionParser
 
         return SubstitutionParser(fragments, weights, representation)

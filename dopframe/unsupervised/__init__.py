@@ -1,1 +1,11 @@
-"""U-DOP: all binary trees of every input, held as shared forests."""
+"""U-DOP (Bod 2009): the corpus is every binary tree of every input, held as shared forests.
+
+All those trees have one label, so how often a fragment occurs depends only on its *pattern*: the
+words and sites along its frontier. docs/architecture.md walks through what follows from that.
+"""
+
+LABEL = "X"
+#: The most tokens in an input, to learn from or to parse.
+LONGEST = 40
+#: The same for learning under the estimators whose work doubles and more with each token.
+LONGEST_SHORT = 12

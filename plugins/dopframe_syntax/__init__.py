@@ -11,10 +11,12 @@ from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
 from dopframe_syntax.plain import Plain
 from dopframe_syntax.readable import ReadableRefined
+from dopframe_syntax.unsupervised import Tokens
 
 __all__: list[str] = []
 
 _REPRESENTATIONS = {"plain": Plain, "refined": ReadableRefined}
+_UNSUPERVISED = {"plain": Tokens, "refined": Tokens}
 
 
 @hookimpl
@@ -30,7 +32,8 @@ def dop_corpora() -> list[Corpus]:
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
     known = modality == "syntax" and options.representation in _REPRESENTATIONS
-    return _REPRESENTATIONS[options.representation]() if known else None
+    kinds = _UNSUPERVISED if options.unsupervised else _REPRESENTATIONS
+    return kinds[options.representation]() if known else None
 
 
 @hookimpl

@@ -1,0 +1,75 @@
+"""From a subtree of the chart back to a tree, and to the fragments of its best derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from dopframe.derivation import Derivation
+from dopframe.lazy import lazy
+from dopframe.tree import Tree
+from dopframe.unsupervised import LABEL
+from dopframe.unsupervised.chart import Chart
+from dopframe.unsupervised.cuts import Values
+
+
+class Scene(NamedTuple):
+    """An input's chart, its words, and how to find an example that holds a fragment."""
+
+    chart: Chart
+    words: Sequence[str]
+    origin: Callable[[Tree], str]
+
+
+class BinaryTree:
+    def __init__(
+        self,
+        scene: Scene,
+        subtree: int,
+        values: Values | None = None,
+        figures: Mapping[str, float] | None = None,
+    ) -> None:
+        """`values` fix the derivation, which is otherwise a shortest one."""
+        self._scene = scene
+        own = scene.chart.values
+        self._values = values or own
+        self.subtree = subtree
+        #: Ties go to the tree that branches further to the right.
+        self.precedence = subtree
+        self.figures = figures or {}
+        self.log_probability = float(own.log_probability[subtree])
+        self.shortest = round(-own.gain[subtree])
+
+    @lazy
+    def tree(self) -> Tree:
+        return self._top(self.subtree, -1, -1, [])
+
+    @lazy
+    def derivation(self) -> Derivation:
+        fragments, pending = [], [self.subtree]
+        while pending:
+            root = pending.pop()
+            sites: list[int] = []
+            bounds, words = int(self._values.bounds[root]), int(self._values.words[root])
+            fragments.append(self._top(root, bounds, words, sites))
+            pending += sites[::-1]
+        return Derivation(tuple(fragments), tuple(map(self._scene.origin, fragments)))
+
+    def _top(self, root: int, bounds: int, words: int, sites: list[int]) -> Tree:
+        """The part of a subtree that has these boundaries and words; its sites join `sites`."""
+        chart = self._scene.chart
+        subtrees = chart.subtrees
+
+        def part(node: int) -> Tree | str:
+            start, end = int(subtrees.start[node]), int(subtrees.end[node])
+            if end == start + 1 and words >> start & 1:
+                word = self._scene.words[start]
+                return Tree(LABEL, [word]) if chart.scoring.word_nodes or node == root else word
+            if bounds & ((1 << end) - (2 << start)):
+                return Tree(LABEL, [part(subtrees.left[node]), part(subtrees.right[node])])
+            sites.append(node)
+            return Tree(LABEL)
+
+        top = part(root)
+        assert isinstance(top, Tree)
+        return top

@@ -1,0 +1,145 @@
+"""Label substitution over U-DOP's forests, for one input at a time."""
+
+from __future__ import annotations
+
+import copy
+import threading
+from functools import partial
+
+import numpy as np
+
+from dopframe.arrays import Ints, Longs
+from dopframe.errors import InputError, NoAnalysis, PluginError, UsageError
+from dopframe.estimators import Weights
+from dopframe.fragments import Fragments
+from dopframe.protocols import Score
+from dopframe.representation import Lattice, Representation
+from dopframe.tree import Tree
+from dopframe.unsupervised import LABEL, LONGEST
+from dopframe.unsupervised.candidate import Scene
+from dopframe.unsupervised.chart import Chart
+from dopframe.unsupervised.extraction import tokens_of
+from dopframe.unsupervised.forests import WILDCARD, Forests
+from dopframe.unsupervised.grammar import Grammar
+from dopframe.unsupervised.occurring import frontier, occurrences
+from dopframe.unsupervised.patterns import FULL_SIZE, PRUNED_SIZE, Patterns, fitting, fitting_pruned
+from dopframe.unsupervised.ranks import Ranks
+from dopframe.unsupervised.space import BinarySpace
+
+#: The longest inputs all of whose trees are scored, with pruning and without.
+EXACT_PRUNED, EXACT = 11, 15
+#: How many subtrees a span of a longer input keeps.
+BEAM = 16
+# Where shapes matter, a pattern takes this many times the memory.
+_SHAPED_COST = 5
+
+
+class ForestParser:
+    def __init__(
+        self, fragments: Fragments, weights: Weights, representation: Representation
+    ) -> None:
+        self.forests = Forests(fragments)
+        self.grammar = Grammar(self.forests, weights)
+        self._constituent_cost = representation.constituent_cost
+        self._leaves_out = False
+        self._ranks: list[Ranks] = []
+        self._lock = threading.Lock()
+
+    def leaving_out(self) -> ForestParser:
+        """A parser that does without each input's own trees."""
+        if self.grammar.weights.patterns is not None:
+            raise UsageError(
+                "--leave-out cannot go with the estimator ml, whose weights are not sums over "
+                "inputs; it has already dropped the fragments that only one input has"
+            )
+        parser = copy.copy(self)
+        parser._leaves_out = True
+        return parser
+
+    def space(self, query: Lattice, prune: bool) -> BinarySpace:
+        words = tokens_of(query)
+        longest = LONGEST if prune else EXACT
+        if not 0 < len(words) <= longest:
+            limit = f"U-DOP's limit of {longest}{'' if prune else ' without pruning'}"
+            raise NoAnalysis(f"{len(words)} tokens are past {limit}" if words else "it is empty")
+        grammar, tokens = self._prepare(words)
+        patterns = self._patterns(grammar, tokens, prune)
+        if patterns is None:
+            raise NoAnalysis("it shares more fragments with the corpus than U-DOP can weigh")
+        chart = Chart(grammar.scoring(patterns))
+        has_beam = prune and len(words) > EXACT_PRUNED
+        chart.fill(BEAM if has_beam else None)
+        if not len(chart.trees):
+            raise NoAnalysis("no fragments of the corpus combine to it")
+        return BinarySpace(
+            Scene(chart, words, partial(_origin, grammar, words, tokens)),
+            partial(self._ranks_of, grammar, tokens, patterns),
+            self._constituent_cost,
+            has_beam or patterns.pruned,
+        )
+
+    def score(self, tree: Tree, query: Lattice) -> Score:
+        words = tokens_of(query)
+        if len(tree.leaves()) != len(words):
+            raise PluginError("an encoded tree must have one leaf for each position of its query")
+        if not self._is_binary(tree):
+            return Score(None, None)
+        if len(words) > LONGEST:
+            raise InputError(f"{len(words)} tokens are past U-DOP's limit of {LONGEST}")
+        grammar, tokens = self._prepare(words)
+        if (patterns := self._patterns(grammar, tokens, False)) is None:
+            raise InputError(
+                f"an exact score needs more than the limit of {FULL_SIZE:,} patterns; "
+                f"up to {EXACT} tokens stay within it"
+            )
+        chart = Chart(grammar.scoring(patterns))
+        root = chart.add_tree(tree)
+        if chart.values.gain[root] == -np.inf:
+            return Score(None, None)
+        return Score(float(chart.values.log_probability[root]), round(-chart.values.gain[root]))
+
+    def _is_binary(self, tree: Tree) -> bool:
+        """Whether it is one of the trees that the model gives its tokens."""
+        word_nodes = self.forests.rules.word_nodes
+        for node in tree.subtrees():
+            words = sum(isinstance(child, str) for child in node.children)
+            is_lone_word = words == len(node.children) == 1 and (word_nodes or node is tree)
+            is_pair = len(node.children) == 2 and not (word_nodes and words)
+            if node.label != LABEL or not (is_lone_word or is_pair):
+                return False
+        return True
+
+    def _prepare(self, words: list[str]) -> tuple[Grammar, Ints]:
+        tokens = self.forests.numbered(words)
+        grammar = self.grammar.without(tokens) if self._leaves_out else self.grammar
+        if not grammar.total:
+            raise NoAnalysis("the corpus has no other input")
+        if grammar is not self.grammar:
+            text = self.forests.text
+            of_word = np.bincount(text.tokens, grammar.count[text.owner])
+            tokens[of_word[tokens] == 0] = WILDCARD
+        return grammar, tokens
+
+    def _patterns(self, grammar: Grammar, tokens: Ints, prune: bool) -> Patterns | None:
+        cost = _SHAPED_COST if grammar.weights.even else 1
+        if prune:
+            return fitting_pruned(self.forests, tokens, grammar.weight, PRUNED_SIZE // cost)
+        return fitting(self.forests, tokens, grammar.weight, FULL_SIZE // cost)
+
+    def _ranks_of(self, grammar: Grammar, tokens: Ints, patterns: Patterns) -> tuple[Longs, bool]:
+        with self._lock:
+            if not self._ranks:
+                self._ranks.append(Ranks(self.forests))
+        counted = fitting(self.forests, tokens, grammar.count, max_sites=patterns.max_sites)
+        assert counted is not None
+        ranks = self._ranks[0]
+        return ranks.of(counted.trie.count), ranks.exact and grammar is self.grammar
+
+
+def _origin(grammar: Grammar, words: list[str], tokens: Ints, fragment: Tree) -> str:
+    """The id of the first example that holds a fragment of an input."""
+    forests, fragments = grammar.forests, grammar.forests.fragments
+    pattern = frontier(forests, fragment)
+    pattern[np.isin(pattern, forests.numbered(words)[tokens == WILDCARD])] = WILDCARD
+    holds = (occurrences(forests, pattern) * grammar.count > 0)[fragments.roots]
+    return fragments.ids[int(np.argmax(holds))]
