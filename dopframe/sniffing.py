@@ -19,11 +19,12 @@ _DATA_SUFFIXES = (*_TREEBANK_SUFFIXES, ".txt", ".conll", ".conllu", ".json", ".j
 
 _LABEL = r"[A-Z][^\s()a-z]*"
 _COMMENT = re.compile(r"\s*(#|%|;|//|\*|<[^()]*>\s*$)")
-# No sentence starts like this, so one such line marks a treebank, however damaged the rest is.
+# No sentence starts or ends like this, so one such line marks a treebank, however damaged.
 _NESTED_LABELS = re.compile(rf"\s*(\(\s*)?\(({_LABEL})?\s*\({_LABEL}(\s+[^\s)]|\(|\s*$)")
+_CLOSING_NODES = re.compile(rf"\({_LABEL} [^\s()]+\)+ \([^\s()a-z]+ [^\s()]+\)\)+\s*$")
 _LIKELY_TREE = re.compile(
     rf"""\s*(
-        \([^\s()a-z]+(\s+[^\s)]|\s*$)    # a label in capitals, with something under it
+        \((?!\d)[^\s()a-z]+(\s+[^\s)]|\s*$)  # a label in capitals, with something under it
       | \(\s*(\(\s*)?{_LABEL}\s*\(       # spaces around every bracket
       | (\(\s*)?\([^\s()]+\s.*\([^\s()]+\s   # labels of any kind, one inside the other
       | (\(\s*)?\([^\s()]*\s*$           # the first line of an indented tree
@@ -57,7 +58,7 @@ def holds_brackets(source: Source) -> bool:
     lines = list(islice(content, _SAMPLE_LINES))
     if not lines:
         return False
-    if any(map(_NESTED_LABELS.match, lines)):
+    if any(_NESTED_LABELS.match(line) or _CLOSING_NODES.search(line) for line in lines):
         return True
     likely = sum(bool(_LIKELY_TREE.match(line)) and not _has_words_outside(line) for line in lines)
     is_indented = any(line[0].isspace() for line in lines) and _opens_a_tree(lines[0])

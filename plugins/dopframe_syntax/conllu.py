@@ -24,7 +24,7 @@ _SIGNS = re.compile(
       | (\t[^\t\n]*){2,8}\t_[\t\n]            # an empty column
       | ([ ]+\S+){5}[ ]+(\d+|_)[ ]+\S+[ ]+\S+[ ]+(_|\S+=\S+)[ ]*\n
     )
-    | \n\#[ ]*(sent_id|text)[ ]*=.*\n+[ ]*1(-\d+)?[\t ]""",
+    | \n"?\#[ ]*(sent_id|text)[ ]*=.*\n+[ "]*1(-\d+)?[\t ,;"]""",
     re.VERBOSE,
 )
 _NUMBER = re.compile(r"[0-9]{1,9}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import logging
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,6 +23,8 @@ from dopframe_syntax.sentence import MAX_WORDS, Sentence, check_length, split_ta
 from dopframe_syntax.tokeniser import tokenise
 from dopframe_syntax.treebank import TOP, clean, read_treebank, read_trees, to_tree
 from dopframe_syntax.unlabelled import match_spans, span_counts
+
+log = logging.getLogger("dopframe.syntax")
 
 #: The node under the root of a tree that stands in for an analysis.
 NO_PARSE = "NOPARSE"
@@ -140,6 +143,8 @@ class Syntax(Modality):
         return Tree(TOP, [Tree(NO_PARSE, leaves)]) if leaves else None
 
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
+        if self.seed is not None and self.baseline != "random":
+            log.warning("--seed has no effect without --baseline random")
         if self.baseline:
             examples = map(self._with_baseline, examples)
         if format == "svg":

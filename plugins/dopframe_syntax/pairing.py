@@ -92,7 +92,7 @@ def _align(
             if one.is_optional and absent:
                 absent -= 1
                 continue
-            cause = f"{error.cause} {one.example.id}"
+            cause = f"{error.cause} (sentence {one.example.id})"
             raise InputError(cause, example.source or example.id, example.line) from None
         present -= one.is_optional
         position += 1
