@@ -28,6 +28,7 @@ class Weights:
 
     The same holds for U-DOP, where a node's `log_root` goes for all nodes of all its binary trees.
     With `even`, each of those shares it evenly among its fragments; `patterns` replace it.
+    A tree's probability is multiplied by `left` for each left child of more than one token.
     """
 
     log_root: Floats
@@ -35,6 +36,7 @@ class Weights:
     cut: Floats
     listed: FragmentList | None = None
     even: bool = False
+    left: float = 1.0
     patterns: PatternList | None = None
 
     def check(self, fragments: Fragments) -> None:
@@ -51,6 +53,8 @@ class Weights:
                 is_sound = np.isfinite(values).all() and values.min() > 0
             if not is_sound:
                 raise PluginError(f"the weights' {name} holds a zero, negative or infinite weight")
+        if not 0 < self.left <= 1 or (self.left < 1 and not fragments.unsupervised):
+            raise PluginError("the weights' left must lie above 0 and at most at 1, for U-DOP only")
         if self.patterns is not None:
             self.patterns.check(len(fragments.words))
         if self.even and np.diff(fragments.child_start).max() > LONGEST_SHORT:

@@ -76,6 +76,7 @@ def explain(
     runners_up: int = 3,
     origins: int = 3,
     prune: bool = True,
+    leave_out: bool = False,
     **settings: Any,
 ) -> Explanation:
     """Parse one input as `Model.parse` does, and say why its tree won.
@@ -85,6 +86,7 @@ def explain(
     """
     check_limits(runners_up, origins)
     model = model if isinstance(model, Model) else load(model)
+    whole, model = model, model._leaving_out(leave_out)
     winner = model.parse(input, objective, prune=prune, k_best=1, **settings)
     name = objective or model.objective
     # In the form that names an objective with its settings, so that a reader sees which n it was.
@@ -96,12 +98,14 @@ def explain(
     tokens = representation.tokens(winner.input, tree)
     if len(tokens) != len(tree.leaves()):  # A plugin's encoding may have leaves of its own.
         tokens = [(leaf, {"position": n}) for n, leaf in enumerate(tree.leaves(), 1) if tokens]
-    steps = steps_of(candidate.derivation, tree, tokens, representation, index_of(model), origins)
+    steps = steps_of(candidate.derivation, tree, tokens, representation, index_of(whole), origins)
     rivals, is_cut_off = tuple[RunnerUp, ...](), False
     if runners_up:
         unit = next((unit for token in tokens if token for unit in token[1]), None)
         rivals, is_cut_off = runners_up_of(model, winner, name, runners_up, unit, prune, settings)
     caveats = _caveats(winner, steps, is_cut_off)
+    if leave_out:
+        caveats.append("The fragments' own figures and origins include the input's own trees.")
     if runners_up and not rivals:
         is_all = not (winner.pruned or winner.cut_off or is_cut_off)
         caveats.append("No other tree was found." if is_all else "No other tree was left.")

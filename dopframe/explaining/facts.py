@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import exp
@@ -13,6 +13,7 @@ import numpy as np
 
 from dopframe.arrays import Ints, Longs
 from dopframe.explaining.arcs import ranges
+from dopframe.explaining.frequent import Filter, most_frequent
 from dopframe.fragments.lookup import find_nodes
 from dopframe.lazy import lazy
 from dopframe.tree import Tree
@@ -79,7 +80,7 @@ def depth_of(fragment: Tree) -> int:
     return fragment.fold(visit)
 
 
-class _Figures(NamedTuple):
+class Figures(NamedTuple):
     occurrences: float
     log_probability: float
     #: The first corpus trees that hold the fragment, and how many do.
@@ -111,7 +112,11 @@ class Index:
     def origin(self, id: str) -> Origin:
         return Origin(id, self._representation.title(id))
 
-    def _look_up(self, fragment: Tree, origins: int) -> _Figures | None:
+    def most_frequent(self, wanted: Filter, top: int) -> Iterator[Tree]:
+        """At least the `top` first."""
+        return most_frequent(self._fragments, self._weights.listed, wanted)
+
+    def _look_up(self, fragment: Tree, origins: int) -> Figures | None:
         fragments, weights, limit = self._fragments, self._weights, self._fragments.max_depth
         if not fragment.children or (limit and depth_of(fragment) > limit):
             return None
@@ -129,7 +134,7 @@ class Index:
         holds = np.zeros(len(fragments.roots), np.bool_)
         holds[trees[ranges(start[nodes], start[nodes + 1])]] = True
         holders = np.flatnonzero(holds)
-        return _Figures(float(count), float(weight), holders[:origins].tolist(), len(holders))
+        return Figures(float(count), float(weight), holders[:origins].tolist(), len(holders))
 
     def _log_choices(self, fragment: Tree) -> float:
         """What keeping and cutting the nodes below the root weighs."""
@@ -162,5 +167,8 @@ _indices: WeakKeyDictionary[Model, Index] = WeakKeyDictionary()
 
 def index_of(model: Model) -> Index:
     if (index := _indices.get(model)) is None:
-        index = _indices[model] = Index(model)
+        kind = Index
+        if model.fragments.unsupervised:
+            from dopframe.explaining.forests import ForestIndex as kind
+        index = _indices[model] = kind(model)
     return index

@@ -13,7 +13,7 @@ from typing import Any
 from dopframe.analysis import Analysis
 from dopframe.errors import UsageError
 from dopframe.explaining.facts import FragmentInfo, Index, depth_of, index_of
-from dopframe.explaining.frequent import Filter, most_frequent
+from dopframe.explaining.frequent import Filter
 from dopframe.loading import load
 from dopframe.model import Model
 from dopframe.options import check_whole
@@ -56,7 +56,7 @@ def top_fragments(
     words = None if word is None else _words(model, index, word)
     wanted = Filter(roots, words, least, most)
     if used_in is None:
-        found = islice(most_frequent(model.fragments, model._weights.listed, wanted), top)
+        found = islice(index.most_frequent(wanted, top), top)
         return [index.describe(fragment, origins) for fragment in track(found, "Searching", top)]
     if isinstance(used_in, str | os.PathLike):
         flags = {flag.name for flag in model.modality.flags} & parsing.keys()

@@ -63,6 +63,8 @@ class Scoring(NamedTuple):
     shaped: Shaped
     #: What a site at the depth limit gets back, as a logarithm.
     refund: float
+    #: What a left child of several tokens adds to a tree's log probability.
+    left: float
     word_nodes: bool
     max_depth: int
     max_leaves: int
@@ -155,6 +157,9 @@ def _finish(
         node, is_deepest = listing[place, _SUBTREE], listing[place, _LEVEL] == scoring.max_depth
         is_token = listing[place, _NEXT] == place + 1
         if not is_token:
+            if listing[place - 1, _LEVEL] < listing[place, _LEVEL]:
+                log_sum += scoring.left
+                gain += 0 if len(scoring.gain) else scoring.left
             if not is_deepest:
                 _note(cuts[top], place + 1, bounds, deepest, 2 * shape + 1, leaves, wide)
                 sums[top, 0], sums[top, 1] = log_sum, gain

@@ -69,6 +69,7 @@ class Grammar:
             np.full(len(weight), -1.0),
             shaped,
             -log(self.cut),
+            log(self.weights.left),
             rules.word_nodes,
             rules.max_depth or 2 * LONGEST,
             int(trie.leaves[is_used].max(initial=0)),

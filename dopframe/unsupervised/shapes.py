@@ -102,7 +102,7 @@ def _shares(rules: Rules, longest: int) -> tuple[Ints, Ints, Floats]:
         row[shapes] = size + comb(longest, width) * np.arange(len(shapes))
         size += comb(longest, width) * len(shapes)
     share = np.zeros(size)
-    for width, headed in _fragments_headed(rules, longest).items():
+    for width, headed in fragments_headed(rules, longest).items():
         found = cuts[width]
         is_fragment = (found.leaves > 1) | (width == 1)
         places = row[found.shape] + column[found.ends]
@@ -128,7 +128,7 @@ def _all_cuts(longest: int) -> dict[int, _Cuts]:
     return cuts
 
 
-def _fragments_headed(rules: Rules, longest: int) -> dict[int, Floats]:
+def fragments_headed(rules: Rules, longest: int) -> dict[int, Floats]:
     """For each width, how many fragments the root of each tree heads."""
     outlines = Outlines(rules)
     below: dict[int, Floats] = {}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from dopframe.arrays import Bools, Floats, Ints, Longs
 from dopframe.errors import UsageError
 from dopframe.progress import track
-from dopframe.unsupervised.catalan import TREES
+from dopframe.unsupervised.bracketings import count_bracketings
 from dopframe.unsupervised.forests import Forests, Rules
 from dopframe.unsupervised.learned import from_keys, key
 from dopframe.unsupervised.matching import SITE
@@ -114,21 +113,7 @@ def _numbered(found: Sequence[_Found], offset: Longs, rules: Rules) -> tuple[Int
         size += len(distinct)
     distinct, which = np.unique(np.concatenate(kinds), return_inverse=True)
     shapes, of_depth_1 = (
-        np.array([count_shapes(f"{one:b}"[1:], depth, rules.word_nodes) for one in distinct])[which]
+        np.array([count_bracketings(f"{one:b}"[1:], depth, rules.word_nodes) for one in distinct])[which]
         for depth in (rules.max_depth, 1)
     )
     return number, Table(*from_keys(np.concatenate(keys)), shapes, of_depth_1 > 0)
-
-
-@cache
-def count_shapes(kinds: str, depth: int | None, word_nodes: bool) -> float:
-    """The trees within a depth over leaves that are words, "1", or sites, "0"."""
-    if depth is None or not kinds:
-        return float(TREES[len(kinds)])
-    if len(kinds) == 1 or depth == 0:
-        return float(len(kinds) == 1 and (depth > 0 or kinds == "0" or not word_nodes))
-    return sum(
-        count_shapes(kinds[:split], depth - 1, word_nodes)
-        * count_shapes(kinds[split:], depth - 1, word_nodes)
-        for split in range(1, len(kinds))
-    )
