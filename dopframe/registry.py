@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import pluggy
@@ -21,7 +22,7 @@ from dopframe.protocols import Objective
 log = logging.getLogger("dopframe")
 
 CORE = "core"
-_REGISTRATIONS: dict[str, tuple[str, type]] = {
+_REGISTRATIONS: dict[str, tuple[str, type[Modality | Objective | Corpus]]] = {
     "modality": ("dop_modalities", Modality),
     "objective": ("dop_objectives", Objective),
     "corpus": ("dop_corpora", Corpus),
@@ -30,17 +31,26 @@ _REGISTRATIONS: dict[str, tuple[str, type]] = {
 
 @dataclass(frozen=True)
 class PluginInfo:
-    """What a plugin supplies, or why it could not be loaded."""
+    """What a plugin supplies, or why it could not be loaded.
+
+    `origin` is the distribution that installed it, or else the module or class that it is.
+    `components` has, for each modality, the hooks at which its default model uses this plugin.
+    """
 
     name: str
     hooks: tuple[str, ...] = ()
     modalities: tuple[str, ...] = ()
     error: str | None = None
+    objectives: tuple[str, ...] = ()
+    corpora: tuple[str, ...] = ()
+    origin: str = ""
+    components: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
 
 
 @dataclass
 class _Plugin:
     implementation: object
+    origin: str
     hooks: tuple[str, ...]
     offers: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -59,42 +69,64 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())}"
 
 
+def _distribution(point: EntryPoint) -> str:
+    return point.dist.name if point.dist else point.value
+
+
+def _definition(implementation: object) -> str:
+    if inspect.ismodule(implementation):
+        return implementation.__name__
+    kind = implementation if inspect.isclass(implementation) else type(implementation)
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
 class Registry:
     def __init__(self) -> None:
         self._plugins: dict[str, _Plugin] = {}
-        self._failures: dict[str, str] = {}
-        self.register(defaults, CORE)
+        self._failures: list[PluginInfo] = []
+        self.register(defaults, CORE, hookspecs.PROJECT)
 
     def load_installed(self) -> None:
-        found = entry_points(group=hookspecs.PROJECT)
+        found = [(_distribution(point), point) for point in entry_points(group=hookspecs.PROJECT)]
         # The plugins that ship come first, so that a name clash disables the newcomer.
-        shipped = {point for point in found if point.dist and point.dist.name == hookspecs.PROJECT}
-        for point in sorted(found, key=lambda point: (point not in shipped, point.name)):
+        found.sort(key=lambda pair: (pair[0] != hookspecs.PROJECT, pair[1].name, pair[0]))
+        for origin, point in found:
             try:
-                self.register(point.load(), point.name)
+                self.register(point.load(), point.name, origin)
             except (Exception, SystemExit) as error:
-                self._failures[point.name] = _describe(error)
+                self._failures.append(PluginInfo(point.name, error=_describe(error), origin=origin))
                 log.warning("the plugin %r failed to load: %s", point.name, _describe(error))
 
-    def register(self, implementation: object, name: str) -> None:
+    def register(self, implementation: object, name: str, origin: str | None = None) -> None:
+        origin = origin or _definition(implementation)
         if name in self._plugins:
-            raise PluginError(f"a plugin named {name!r} is registered already")
+            raise PluginError(
+                f"a plugin named {name!r} is registered already: "
+                f"{self._plugins[name].origin} has the name, and {origin} claims it too"
+            )
         try:
             manager = _manager([(name, implementation)])
         except pluggy.PluginValidationError as error:
             raise PluginError(f"the plugin {name!r} does not fit the hooks: {error}") from error
         callers = manager.get_hookcallers(implementation) or []
-        plugin = _Plugin(implementation, tuple(sorted(caller.name for caller in callers)))
-        for kind, (hook, expected) in _REGISTRATIONS.items():
-            offers = [offer for answer in getattr(manager.hook, hook)() for offer in answer]
-            for offer in offers:
-                if not isinstance(offer, expected):
-                    raise PluginError(f"{hook} of {name!r} gave {offer!r}, not a {kind}")
-                if rival := self.owner(kind, offer.name):  # type: ignore[attr-defined]
-                    clash = f"the {kind} {offer.name!r}"  # type: ignore[attr-defined]
-                    raise PluginError(f"the plugins {rival!r} and {name!r} both supply {clash}")
-            plugin.offers[kind] = {offer.name: offer for offer in offers}
+        plugin = _Plugin(implementation, origin, tuple(sorted(caller.name for caller in callers)))
+        for kind in _REGISTRATIONS:
+            plugin.offers[kind] = self._new_offers(manager, name, kind)
         self._plugins[name] = plugin
+
+    def _new_offers(self, manager: pluggy.PluginManager, name: str, kind: str) -> dict[str, Any]:
+        hook, expected = _REGISTRATIONS[kind]
+        offers: dict[str, Any] = {}
+        for offer in [offer for answer in getattr(manager.hook, hook)() for offer in answer]:
+            if not isinstance(offer, expected):
+                raise PluginError(f"{hook} of {name!r} gave {offer!r}, not a {kind}")
+            claim = f"the {kind} {offer.name!r}"
+            if rival := self.owner(kind, offer.name):
+                raise PluginError(f"the plugins {rival!r} and {name!r} both supply {claim}")
+            if offer.name in offers:
+                raise PluginError(f"the plugin {name!r} supplies {claim} twice")
+            offers[offer.name] = offer
+        return offers
 
     def unregister(self, name: str) -> None:
         if name == CORE or self._plugins.pop(name, None) is None:
@@ -102,10 +134,17 @@ class Registry:
 
     def describe(self) -> list[PluginInfo]:
         loaded = [
-            PluginInfo(name, plugin.hooks, tuple(plugin.offers["modality"]))
+            PluginInfo(
+                name,
+                plugin.hooks,
+                tuple(plugin.offers["modality"]),
+                objectives=tuple(plugin.offers["objective"]),
+                corpora=tuple(plugin.offers["corpus"]),
+                origin=plugin.origin,
+            )
             for name, plugin in self._plugins.items()
         ]
-        return loaded + [PluginInfo(name, error=why) for name, why in self._failures.items()]
+        return loaded + self._failures
 
     def implementation(self, name: str) -> object | None:
         return self._plugins[name].implementation if name in self._plugins else None
@@ -126,7 +165,7 @@ class Registry:
         offers = self.offers(kind)
         if name in offers:
             return offers[name]
-        if kind == "modality" and name in self._failures:
+        if kind == "modality" and any(failure.name == name for failure in self._failures):
             raise UsageError(f"the modality {name!r} is unavailable, as its plugin failed to load")
         raise unknown(kind, name, offers)
 
@@ -179,7 +218,29 @@ def unregister(name: str) -> None:
 
 def plugins() -> list[PluginInfo]:
     """Every plugin, with those that failed to load."""
-    return registry().describe()
+    supplied = _default_components()
+    return [
+        plugin if plugin.error else replace(plugin, components=supplied.get(plugin.name, {}))
+        for plugin in registry().describe()
+    ]
+
+
+def _default_components() -> dict[str, dict[str, tuple[str, ...]]]:
+    """By plugin and modality, the hooks that it answers under the default options."""
+    from dopframe.components import choose_components
+
+    supplied: dict[str, dict[str, tuple[str, ...]]] = {}
+    for modality in registry().offers("modality"):
+        try:
+            suppliers = choose_components(modality, Options()).suppliers
+        except Exception as error:
+            log.warning("%s has no default model: %s", modality, _describe(error))
+            continue
+        for hook, names in suppliers.items():
+            for name in names:
+                hooks = supplied.setdefault(name, {})
+                hooks[modality] = (*hooks.get(modality, ()), hook)
+    return supplied
 
 
 def corpora() -> list[Corpus]:

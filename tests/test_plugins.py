@@ -222,9 +222,65 @@ def test_a_cached_default_model_is_not_used_after_a_hook_is_replaced(plug):
     assert dopframe.load("arithmetic").parse("7 * 42").parsed
 
 
-def test_a_name_clash_names_both_plugins():
-    with pytest.raises(dopframe.PluginError, match="'arithmetic' and 'twin' both supply"):
-        dopframe.register(Arithmetic(), "twin")
+def offering(hook, *offers):
+    return SimpleNamespace(**{hook: hookimpl(lambda: offers)})
+
+
+@pytest.mark.parametrize(
+    ("hook", "offer", "owner", "kind"),
+    [
+        ("dop_modalities", dopframe.Modality("arithmetic"), "arithmetic", "modality"),
+        ("dop_objectives", dopframe.Objective("mpp", "", (), max), "core", "objective"),
+        ("dop_corpora", dopframe.Corpus("travel:test", "syntax", "", list), "syntax", "corpus"),
+    ],
+)
+def test_a_name_clash_names_both_plugins(hook, offer, owner, kind):
+    message = f"'{owner}' and 'twin' both supply the {kind} '{offer.name}'"
+    with pytest.raises(dopframe.PluginError, match=message):
+        dopframe.register(offering(hook, offer), "twin")
+    assert "twin" not in [plugin.name for plugin in dopframe.plugins()]
+
+
+def test_a_clash_of_plugin_names_says_where_both_come_from():
+    with pytest.raises(dopframe.PluginError, match=r"'arithmetic'.*\.Arithmetic .*\.Numbers "):
+        dopframe.register(Numbers(), "arithmetic")
+
+
+def test_a_plugin_cannot_supply_one_name_twice():
+    twice = offering("dop_modalities", dopframe.Modality("echo"), dopframe.Modality("echo"))
+    with pytest.raises(dopframe.PluginError, match="'twice' supplies the modality 'echo' twice"):
+        dopframe.register(twice, "twice")
+
+
+def test_the_list_shows_who_supplies_each_component(cli, plug):
+    plug(Numbers(), "numbers")
+    plugins, components = (
+        [line.split() for line in table.splitlines()] for table in cli("plugins").out.split("\n\n")
+    )
+    assert plugins[0] == ["plugin", "modalities", "hooks"]
+    assert ["numbers", "-", "dop_representation"] in plugins
+    assert ["arithmetic", "numbers", "core", "core", "core"] in components
+    assert ["physics", "physics", "core", "core", "physics"] in components
+    records = cli("plugins", "list", "--format", "json").records
+    assert records == cli("plugins", "--format", "json").records
+    by_name = {record["name"]: record for record in records}
+    assert by_name["numbers"]["components"] == {"arithmetic": ["dop_representation"]}
+    assert by_name["arithmetic"]["corpora"] == ["sums"] and "mpp" in by_name["core"]["objectives"]
+    assert by_name["syntax"]["origin"] == "dopframe"
+
+
+def test_the_list_outlives_a_hook_that_fails(cli, plug):
+    class Faulty:
+        @hookimpl
+        def dop_combination(self, modality):
+            return 1 / 0 if modality == "arithmetic" else None
+
+    plug(Faulty(), "faulty")
+    listed = cli("plugins", "list")
+    rows = [line.split() for line in listed.out.splitlines()]
+    assert ["arithmetic", "-", "-", "-", "-"] in rows
+    assert ["syntax", "syntax", "core", "syntax", "core"] in rows
+    assert "dop_combination of the plugin 'faulty' failed" in listed.err
 
 
 def test_a_misspelt_hook_is_refused():

@@ -1,0 +1,5 @@
+from dopframe.testing import PluginContract
+
+
+class TestContract(PluginContract):
+    name = "rna"

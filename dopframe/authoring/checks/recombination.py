@@ -1,0 +1,102 @@
+"""That the fragments of a derivation make up the tree that it is given for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from dopframe.authoring.outcomes import contrast, counted
+from dopframe.authoring.trial import Broken, Trial
+from dopframe.example import Example
+from dopframe.substitution import LabelSubstitution
+from dopframe.tree import Tree
+
+
+def fragments_recombine(trial: Trial) -> str:
+    """Only a plugin knows how its own operation joins fragments. There, they must lie in the tree
+    and leave no word over; the nodes that join them, and the spelling of words, are its own."""
+    is_substitution = isinstance(trial.model._combination, LabelSubstitution)
+    pairs = zip(trial.probes, trial.analyses, strict=True)
+    chosen = [(entry, analysis._candidate) for entry, analysis in pairs if analysis._candidate]
+    all_substitute = True
+    for entry, candidate in chosen:
+        tree, fragments = candidate.tree, candidate.derivation.fragments
+        if len(fragments) < candidate.shortest:
+            raise Broken(
+                f"{entry.id}: its derivation has {counted(len(fragments), 'fragment')}, "
+                f"yet the shortest is said to have {candidate.shortest}"
+            )
+        built = substituted(fragments)
+        if built is not None and _same_but_for_readings(trial, entry, built, tree):
+            continue
+        all_substitute = False
+        if is_substitution:
+            change = contrast(tree, built or "no single tree")
+            raise Broken(f"{entry.id}, rebuilt from its fragments: {change}")
+        if misfit := _misfit(fragments, tree):
+            raise Broken(f"{entry.id}: {misfit}")
+    derivations = counted(len(chosen), "derivation")
+    if all_substitute:
+        return f"{derivations}, rebuilt by label substitution"
+    return f"{derivations} cover their trees; the steps that join fragments are not checked"
+
+
+def substituted(fragments: Sequence[Tree]) -> Tree | None:
+    """The result of leftmost substitution, or None unless it is one whole tree."""
+    # Backwards, the trees that fill a fragment's sites are finished, with the leftmost on top.
+    finished: list[Tree] = []
+
+    def fill(node: Tree, parts: list[Tree | str]) -> Tree:
+        if parts:
+            return Tree(node.label, parts)
+        if not finished or finished[-1].label != node.label:
+            raise LookupError
+        return finished.pop()
+
+    try:
+        for fragment in reversed(fragments):
+            finished.append(fragment.fold(fill))
+    except LookupError:
+        return None
+    return finished[0] if len(finished) == 1 else None
+
+
+def _same_but_for_readings(trial: Trial, entry: Example, built: Tree, tree: Tree) -> bool:
+    """A derivation may take other readings of a lattice than its tree shows."""
+    if built == tree:
+        return True
+    words = tree.leaves()
+    if len(built.leaves()) != len(words) or built.with_leaves(words) != tree:
+        return False
+    decode = trial.model._representation.decode
+    return decode(built, entry.input) == decode(tree, entry.input)
+
+
+def _misfit(fragments: Sequence[Tree], tree: Tree) -> str | None:
+    for fragment in fragments:
+        if not any(_lies_at(fragment, node) for node in tree.subtrees()):
+            return f"the fragment {str(fragment)[:80]} is no part of the tree"
+    if surplus := _labels(fragments) - _labels([tree]):
+        return f"the fragments have more nodes {next(iter(surplus))!r} than the tree"
+    words, needed = sum(len(fragment.leaves()) for fragment in fragments), len(tree.leaves())
+    if words != needed:
+        return f"the fragments have {counted(words, 'word')}, and the tree has {needed}"
+    return None
+
+
+def _labels(trees: Iterable[Tree]) -> Counter[str]:
+    return Counter(node.label for tree in trees for node in tree.subtrees() if node.children)
+
+
+def _lies_at(fragment: Tree, node: Tree) -> bool:
+    pending: list[tuple[Tree | str, Tree | str]] = [(fragment, node)]
+    while pending:
+        part, place = pending.pop()
+        if isinstance(part, str) or isinstance(place, str):
+            if isinstance(part, str) != isinstance(place, str):
+                return False
+        elif part.children:
+            if part.label != place.label or len(part.children) != len(place.children):
+                return False
+            pending += zip(part.children, place.children, strict=True)
+    return True
