@@ -84,6 +84,8 @@ class Registry:
     def __init__(self) -> None:
         self._plugins: dict[str, _Plugin] = {}
         self._failures: list[PluginInfo] = []
+        # By the plugins that they hold, in order: making one takes longer than a small training.
+        self._managers: dict[tuple[str, ...], pluggy.PluginManager] = {}
         self.register(defaults, CORE, hookspecs.PROJECT)
 
     def load_installed(self) -> None:
@@ -131,6 +133,7 @@ class Registry:
     def unregister(self, name: str) -> None:
         if name == CORE or self._plugins.pop(name, None) is None:
             raise unknown("plugin", name, self._plugins.keys() - {CORE})
+        self._managers.clear()
 
     def describe(self) -> list[PluginInfo]:
         loaded = [
@@ -176,7 +179,10 @@ class Registry:
         rank = {CORE: 0, self.owner("modality", modality): 1}
         names = [name for name in self._plugins if only is None or name in only]
         names.sort(key=lambda name: rank.get(name, 2))
-        caller = getattr(_manager((n, self._plugins[n].implementation) for n in names).hook, hook)
+        if (manager := self._managers.get(key := tuple(names))) is None:
+            manager = _manager((name, self._plugins[name].implementation) for name in names)
+            self._managers[key] = manager
+        caller = getattr(manager.hook, hook)
         arguments = {"modality": modality, "options": options}
         suppliers = []
         for candidate in reversed(caller.get_hookimpls()):

@@ -66,6 +66,11 @@ def test_the_wheel_parses_away_from_the_checkout_and_writes_nothing_into_itself(
     assert not list(installed.rglob("__pycache__"))
 
 
+def test_the_wheel_starts_a_plugin(installed, tmp_path):
+    run(installed, tmp_path, "-m", "dopframe", "plugins", "new", "sums")
+    assert Path("dopframe_sums", "train.mrg") in files_under(tmp_path / "dopframe-sums")
+
+
 def test_only_the_first_compile_announces_itself(installed, tmp_path):
     arguments = ["-m", "dopframe", "train", "syntax", "-o", "m.dop"]
     first, second = (

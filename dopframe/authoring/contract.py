@@ -83,7 +83,8 @@ def _modalities(name: str, options: Options) -> list[Modality]:
     known = registry().offers("modality")
     plugins = [plugin.name for plugin in registry().describe()]
     if name not in known and name not in plugins:
-        raise unknown("plugin or modality", name, {*known, *plugins})
+        refusal = unknown("plugin or modality", name, {*known, *plugins})
+        raise UsageError(f"{refusal}, or install its package first")
     chosen, refusals = [], []
     for modality in known:
         is_own = name in (modality, registry().owner("modality", modality))

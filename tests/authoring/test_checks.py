@@ -105,6 +105,13 @@ class AsksForOtherWords(Representation):
         return [f"<{word}>" for word in input]
 
 
+class AddsAWord(Representation):
+    """Only to an input that it was not trained on."""
+
+    def decode(self, tree, input):
+        return Tree("E", [tree, "!"]) if len(input) == 7 else tree
+
+
 class CannotEncode(Representation):
     def encode(self, example):
         return {}[example.id]
@@ -242,6 +249,7 @@ BROKEN = [
     ("encode-decode", Sums(representation=RenamesRoot), "4, encoded and decoded"),
     ("weights", Sums(estimator=Coins(itertools.repeat((0.5, 0.51)))), "the root 'E' weigh 1.0"),
     ("parsing", Sums(representation=AsksForOtherWords), "its input has no analysis"),
+    ("parsing", Sums(representation=AddsAWord), "the analysis of 5 cannot be scored"),
     ("recombination", Sums(combination=RetellsSubstitution(reversed)), "no single tree"),
     ("recombination", Sums(combination=Retells(lambda all: ())), "has 0 fragments"),
     ("recombination", Sums(combination=Retells(lambda all: all * 2)), "more nodes 'E'"),

@@ -7,6 +7,7 @@ from dataclasses import replace
 from dopframe.authoring.outcomes import counted, scores_in_full
 from dopframe.authoring.trial import Broken, NotApplicable, Trial
 from dopframe.components import choose_components
+from dopframe.errors import InputError
 from dopframe.options import Options
 from dopframe.reading import read_corpus
 from dopframe.representation import Representation
@@ -76,7 +77,9 @@ def training_entries_parse(trial: Trial) -> str:
         if trial.model.score(entry).log_probability is None:
             raise Broken(f"{entry.id} was trained on, but its tree cannot be derived")
     for entry, analysis in zip(trial.probes, trial.analyses, strict=True):
-        # This raises for a tree that is not one of the entry's input.
-        trial.modality.match(entry, analysis)
+        try:
+            trial.modality.match(entry, analysis)
+        except InputError as error:
+            raise Broken(f"the analysis of {entry.id} cannot be scored: {error.cause}") from None
     parsed = sum(analysis.parsed for analysis in trial.analyses)
     return f"{parsed} of {counted(len(trial.probes), 'input')} analysed, all seen ones among them"
