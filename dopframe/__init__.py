@@ -63,6 +63,8 @@ _DEFERRED = {
     "Explanation": "explaining.explanation",
     "FragmentInfo": "explaining.facts",
     "top_fragments": "explaining.inventory",
+    "generate": "generating.generation",
+    "Generated": "generating.generated",
 }
 
 if TYPE_CHECKING:
@@ -70,6 +72,8 @@ if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation, explain
     from dopframe.explaining.facts import FragmentInfo
     from dopframe.explaining.inventory import top_fragments
+    from dopframe.generating.generated import Generated
+    from dopframe.generating.generation import generate
 else:
 
     def __getattr__(name: str) -> object:
@@ -86,9 +90,9 @@ __version__ = "0.1.0"
 __all__ = [  # noqa: RUF022
     # Using models
     "train", "load", "evaluate", "compare", "read_corpus", "read_inputs", "write",
-    "explain", "top_fragments", "corpora", "fetch", "plugins", "show_progress",
+    "explain", "top_fragments", "generate", "corpora", "fetch", "plugins", "show_progress",
     "Model", "Analysis", "Derivation", "Example", "Tree", "Score", "InputScore",
-    "Explanation", "FragmentInfo", "Scores", "Cell", "PluginInfo",
+    "Explanation", "FragmentInfo", "Generated", "Scores", "Cell", "PluginInfo",
     "DopframeError", "InputError", "ModelError", "PluginError", "UsageError",
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",

@@ -74,6 +74,16 @@ class Representation:
         """A better stand-in than the modality's for an input without analysis, if there is one."""
         return None
 
+    def spellings(self, word: str) -> Mapping[str, float]:
+        """For `generate`: the user's tokens that an encoded word stands for, with positive weights
+        by which one is drawn. A word without any adds nothing to a sample's length."""
+        return {word: 1.0}
+
+    def input_of(self, tree: Tree) -> Any:
+        """For `generate`: the input with which to `decode` an encoded tree, whose words have been
+        replaced by their spellings. None leaves it to the modality to make one of those."""
+        return None
+
     def state(self) -> Mapping[str, Any]:
         """What `fit` learned, for the model file. Each value is JSON data or a numeric array."""
         return {}

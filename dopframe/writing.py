@@ -9,6 +9,7 @@ from typing import Any
 from dopframe.analysis import Analysis
 from dopframe.errors import unknown
 from dopframe.example import Example
+from dopframe.generating.generated import Generated
 from dopframe.modality import Modality
 from dopframe.registry import find_modality
 
@@ -58,4 +59,15 @@ def _record(modality: Modality, example: Example) -> dict[str, Any]:
         }
         if example.alternatives:
             record["alternatives"] = [_record(modality, other) for other in example.alternatives]
+    if isinstance(example, Generated):
+        record["input"] = _input_text(modality, example)
+        record["fragments"] = list(map(str, example.fragments))
     return record if example.input is None else {**record, **modality.record(example)}
+
+
+def _input_text(modality: Modality, example: Example) -> str:
+    """As `parse` would read it; the leaves, where the modality has no such text."""
+    pieces = list(modality.write([example], "input")) if "input" in modality.formats else []
+    if pieces and all(isinstance(piece, str) for piece in pieces):
+        return "".join(map(str, pieces)).strip()
+    return " ".join(example.tree.leaves() if example.tree else ())

@@ -16,8 +16,8 @@ import dopframe
 BAD_INPUT = 2
 # Each has a module of its name, which loads only when it is needed.
 _COMMANDS = (
-    "add", "compare", "convert", "corpora", "eval", "explain", "fragments", "parse", "plugins",
-    "score", "train",
+    "add", "compare", "convert", "corpora", "eval", "explain", "fragments", "generate", "parse",
+    "plugins", "score", "train",
 )  # fmt: skip
 
 

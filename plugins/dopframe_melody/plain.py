@@ -9,7 +9,7 @@ from dopframe import Example, Lattice, Tree
 from dopframe_melody.citing import LEGEND, Titled, Token, note_tokens
 from dopframe_melody.melody import Melody
 from dopframe_melody.tokens import leaves
-from dopframe_melody.trees import NOTE, marked_starts, phrase_starts, phrase_tree
+from dopframe_melody.trees import NOTE, marked_starts, phrase_starts, phrase_tree, tree_song
 
 _VERSION = 1
 
@@ -28,6 +28,9 @@ class FlatTrees(Titled):
 
     def decode(self, tree: Tree, input: Melody) -> Tree:
         return phrase_tree(input, phrase_starts(tree))
+
+    def input_of(self, tree: Tree) -> Melody:
+        return tree_song(tree, "").melody
 
     def state(self) -> Mapping[str, Any]:
         return {"version": _VERSION, **super().state()}

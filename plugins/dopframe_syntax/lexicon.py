@@ -166,6 +166,15 @@ class Lexicon:
         word = normalise(word)
         return f"{word if tag in self._with_terminals(word) else _RARE}/{tag}"
 
+    @cached_property
+    def words_by_terminal(self) -> Mapping[str, Mapping[str, int]]:
+        """The words that each terminal stands for in the corpus, with their counts."""
+        words: dict[str, dict[str, int]] = defaultdict(dict)
+        for word, tags in sorted(self._counts.items()):
+            for tag, count in tags.items():
+                words[self.terminal(word, tag)][word] = count
+        return dict(words)
+
     def common_form(self, word: str, tag: str) -> str:
         """The word in lower case if it is common enough to refine its tag, else ""."""
         lower = word.lower()

@@ -29,6 +29,9 @@ class Plain(Representation):
     def decode(self, tree: Tree, input: Sentence) -> Tree:
         return self.root.take_off(tree)
 
+    def input_of(self, tree: Tree) -> Sentence:
+        return Sentence(tuple(tree.leaves()))
+
     def state(self) -> Mapping[str, Any]:
         return {"root": self.root}
 

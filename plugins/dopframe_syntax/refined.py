@@ -53,6 +53,9 @@ class Refined(Plain):
     def decode(self, tree: Tree, input: Sentence) -> Tree:
         return super().decode(unbinarise(tree, self._words(input), input.tags), input)
 
+    def spellings(self, word: str) -> Mapping[str, float]:
+        return self._lexicon.words_by_terminal[word]
+
     def fallback(self, input: Sentence) -> Tree | None:
         words = self._words(input)
         tags = input.tags or [self._lexicon.likeliest_tag(w, not n) for n, w in enumerate(words)]

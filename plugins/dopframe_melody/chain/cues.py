@@ -28,6 +28,8 @@ _LEAVES = {
     "Gap": (_REST, _GRID, _PEAK),
 }
 FIRST = "first"
+#: In steps of the scale; a wider move has the same cue.
+WIDEST_MOVE = 3
 # Half of all notes have this context, and 3% of phrase starts. They get one leaf, to save time.
 _UNLIKELY = "note.off-grid.short"
 _ONLY_LEAF = "Motion"
@@ -67,14 +69,17 @@ def _describe(line: Timeline) -> list[Cues]:
     since_rest, until_rest = _bars_from_rests(line)
     like_first, like_last, starting, ending = _repetition(line)
     place, step, previous, length = line.place, line.step, line.previous, line.length
-    moves = [max(-3, min(3, step[n] - step[before])) for n, before in enumerate(previous)]
+    moves = [
+        max(-WIDEST_MOVE, min(WIDEST_MOVE, step[n] - step[before]))
+        for n, before in enumerate(previous)
+    ]
     turns = ["=+-"[(move > 0) - (move < 0)] for move in moves]
     cues = [Cues(FIRST, FIRST, ())]
     for n in range(1, line.size):
         before = previous[n]
         earlier = previous[before]
         rest = "rest" if line.is_rest[n] else "after-rest" if line.after_rest[n] else "note"
-        ahead = _AHEAD[bisect_right(_AHEAD_EDGES, -place[n] % BAR)] if line.metre[n] else FREE
+        ahead = AHEAD[bisect_right(AHEAD_EDGES, -place[n] % BAR)] if line.metre[n] else FREE
         wait = max(-2, min(4, round(2 * log2(line.wait[n]))))
         rhythm = intern(f"{wait},{line.accent(before)},{ahead}")
         contour = f"{turns[earlier]}{turns[before]},{moves[n]}"
@@ -88,7 +93,7 @@ def _describe(line: Timeline) -> list[Cues]:
             f"{step[earlier] % 7 + 1},{contour}",
             f"{round((place[n] - place[0]) / BAR) % 4},{moves[before]},{slowing}",
             f"{since_rest[n]},{until_rest[n]},{parities[n]}",
-            f"{_DEGREES[step[before] % 7]},{like_last[before]}",
+            f"{DEGREES[step[before] % 7]},{like_last[before]}",
             f"{since_rest[n]},{moves[n]}",
             f"{like_first[n]},{ending[n]}",
             f"{starting[n]},{round((place[-1] - place[n]) / BAR) % 2}",
@@ -112,10 +117,10 @@ def _repetition(line: Timeline) -> tuple[list[int], list[int], list[int], list[i
 
 
 # The share of a bar that is left before the next downbeat.
-_AHEAD_EDGES = (1, *(round(share * BAR) for share in (0.14, 0.2, 0.3, 0.4, 0.55, 0.7)))
-_AHEAD = ("0", "1/8", "1/6", "1/4", "1/3", "1/2", "2/3", "3/4")
+AHEAD_EDGES = (1, *(round(share * BAR) for share in (0.14, 0.2, 0.3, 0.4, 0.55, 0.7)))
+AHEAD = ("0", "1/8", "1/6", "1/4", "1/3", "1/2", "2/3", "3/4")
 _STANDINGS = ("--", "-", "=", "+", "++")
-_DEGREES = ("1", "2", "3", "other", "5", "other", "other")
+DEGREES = ("1", "2", "3", "other", "5", "other", "other")
 
 
 def _grid(line: Timeline) -> list[str]:

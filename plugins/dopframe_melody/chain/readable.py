@@ -45,7 +45,7 @@ class ReadableChain(Titled, NoteChain):
     def encoded_words(self, word: str) -> Iterable[str]:
         raise UsageError(
             f"a refined melody model holds cues, not notes, and has no cue {word!r}; to search "
-            "by note, train with --representation plain"
+            "for a note or require one, train with --representation plain"
         )
 
 

@@ -21,6 +21,7 @@ from typing import Any
 from dopframe import Example, InputError, Lattice, Representation, Tree
 from dopframe_melody.chain.cues import Cues, cues_of, leaf_names
 from dopframe_melody.chain.openings import Openings
+from dopframe_melody.chain.rendering import render
 from dopframe_melody.chain.timeline import Timeline
 from dopframe_melody.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
 from dopframe_melody.melody import Melody
@@ -99,6 +100,15 @@ class NoteChain(Representation):
                 starts += [index] * tree.label.startswith(PHRASE)
             tree = following
         return phrase_tree(input, starts)
+
+    def spellings(self, word: str) -> Mapping[str, float]:
+        """Each note has one word that says what it opens, so those measure a song's length."""
+        return {word: 1.0} if word in _OPENS else {}
+
+    def input_of(self, tree: Tree) -> Melody:
+        return render(
+            [node for node in tree.subtrees() if self.constituents(node.label) == (NOTE,)]
+        )
 
     def constituents(self, label: str) -> tuple[str, ...]:
         """A phrase's label holds its length, so max-constituents weighs whole phrases.

@@ -65,12 +65,15 @@ class Timeline:
 
     def accent(self, index: int) -> str:
         """The metrical level at which a note starts."""
-        metre, within = self.metre[index], self.place[index] % BAR
-        if metre is None:
-            return FREE
-        if within == 0:
-            return "bar"
-        beat = BAR // 3 if metre.beats in (3, 9) else BAR // 2
-        if within % beat == 0:
-            return "beat"
-        return "weak" if within % (beat // (3 if metre.beats in (6, 9, 12) else 2)) == 0 else "off"
+        metre = self.metre[index]
+        return FREE if metre is None else accent_at(metre, self.place[index] % BAR)
+
+
+def accent_at(metre: Metre, within: int) -> str:
+    """The metrical level of a place in the bar."""
+    if within == 0:
+        return "bar"
+    beat = BAR // 3 if metre.beats in (3, 9) else BAR // 2
+    if within % beat == 0:
+        return "beat"
+    return "weak" if within % (beat // (3 if metre.beats in (6, 9, 12) else 2)) == 0 else "off"
