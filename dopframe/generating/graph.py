@@ -124,11 +124,11 @@ def _binarised(fragments: Fragments, layers: list[_Layer], keep: Floats, cut: Fl
     n_labels = len(fragments.labels)
     empty = n_labels + len(fragments.words)
     past = np.cumsum(nodes.arity)
-    #: For each node, the entry that holds the children that have been joined so far.
+    # A node's part is the entry that holds those of its children that have been joined so far.
     part = np.arange(empty + 1 + len(past))
-    columns = [
-        np.stack([np.r_[:n_labels, [GLUE] * (empty + 1 - n_labels)], *[part[: empty + 1]] * 2])
-    ]
+    # The parts before the entries have no children, and of them only sites have a label.
+    childless = np.arange(empty + 1)
+    columns = [np.stack([np.where(childless < n_labels, childless, GLUE), childless, childless])]
     levels, size = [], empty + 1
     for run, joined in _steps(nodes):
         arity, own = nodes.arity[run], empty + 1 + run

@@ -16,7 +16,7 @@ from dopframe.generating.shortest import can_start, word_lengths
 from dopframe.generating.states import States
 
 _CELLS_AT_ONCE = 2**16
-_FLOOR = -1e300
+_FLOOR, _NEGLIGIBLE = -1e300, -100.0
 
 
 class Inside:
@@ -104,7 +104,8 @@ class Inside:
 
 
 def _log_sum(rows: Floats) -> Floats:
-    top = rows.max(axis=0, initial=_FLOOR)
-    with np.errstate(divide="ignore"):
-        sums: Floats = top + np.log(np.exp(rows - top).sum(axis=0))
+    top: Floats = rows.max(axis=0, initial=-np.inf)
+    # Terms that cannot count are raised, because `exp` is slow where it underflows.
+    relative = np.maximum(rows - np.maximum(top, _FLOOR), _NEGLIGIBLE)
+    sums: Floats = top + np.log(np.exp(relative).sum(axis=0, initial=np.exp(_NEGLIGIBLE)))
     return sums

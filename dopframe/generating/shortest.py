@@ -23,7 +23,8 @@ def can_start(graph: Graph, condition: Condition) -> Longs:
     is_silent = word_lengths(graph, condition) == 0
     is_silent[: len(graph.labels)] = is_silent[graph.empty + 1 :] = False
     entries = graph.fillers[graph.root_share[graph.label[graph.fillers]] > 0]
-    return entries[~(is_silent[graph.left[entries]] & is_silent[graph.right[entries]])]
+    starts: Longs = entries[~(is_silent[graph.left[entries]] & is_silent[graph.right[entries]])]
+    return starts
 
 
 def fewest_tokens(rules: Graph, condition: Condition) -> Floats:

@@ -30,6 +30,7 @@ class States:
         counts = np.arange(self.width)[:, None] // self._strides % (self._caps + 1)
         self._joined = np.minimum(counts[:, None] + counts, self._caps) @ self._strides
         self.n_splits = self.width**2 * self._lengths * (self._lengths + 1) // 2
+        self._of_required: dict[str, int]
         self._of_required = dict(zip(condition.required, self._strides.tolist(), strict=True))
         self._splits: dict[int, tuple[Longs, Longs]] = {}
 

@@ -9,9 +9,7 @@ distribution under all of them, so the moment of change does not matter.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -21,28 +19,16 @@ from dopframe.estimators import Weights
 from dopframe.fragments import Fragments
 from dopframe.generating.collecting import Collector
 from dopframe.generating.condition import Condition, Drawn
-from dopframe.generating.fixed_point import Diverges
-from dopframe.generating.graph import Graph, rule_graph, weighted_graph
+from dopframe.generating.graph import rule_graph, weighted_graph
 from dopframe.generating.growing import Grower
-from dopframe.generating.inside import Inside
+from dopframe.generating.planning import Planner
 from dopframe.generating.shortest import fewest_tokens
-from dopframe.generating.states import States
 
-#: The most states of required words, and the most sums, at about 24 bytes each.
-MAX_STATES, MAX_SUMS = 64, 80_000_000
+#: The most states that the required words may have.
+MAX_STATES = 64
 # Work is counted in the parts that attempts grow.
-_MOST_WORK_FOR_SUMS, _MOST_WORK_IN_VAIN = 2_000_000_000, 100_000_000
-_TOLERATED_WASTE = 5
+_MOST_WORK_IN_VAIN, _TOLERATED_WASTE = 100_000_000, 5
 _FIRST_BATCH, _LARGEST_BATCH, _TOKENS_IN_A_BATCH = 32, 8192, 1_000_000
-# Over the length limit. Even the first keeps the sums of a critical grammar well-conditioned.
-_TILTS = (0.25, 3, 9, 27, 81, 243)
-
-
-class _Plan(NamedTuple):
-    states: States
-    tilt: float
-    work: float
-    as_given: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,51 +43,13 @@ class TableSampler:
                 f"{MAX_STATES}, as those of six different words do"
             )
         fewest = fewest_tokens(rule_graph(self.fragments), condition)
-        graph = weighted_graph(self.fragments, self.weights)
-        plans = _plans(graph, condition)
-        inside = None
-        while plans and inside is None:
-            inside = _better(graph, plans, None)
-        if inside is None:
-            raise UsageError(
-                "the model's weights have no finite sum over all lengths; give a lower length limit"
-            )
-        while True:
-            grower = Grower(inside, fewest, random)
-            yield from _until_wasteful(grower, plans[0].work if plans else None, random)
-            inside = _better(graph, plans, inside)
-            assert inside is not None
-
-
-def _plans(graph: Graph, condition: Condition) -> list[_Plan]:
-    """The sums to try, in order."""
-    by_words, by_length = States(condition), States(condition, by_length=True)
-    if by_words.size * graph.size > MAX_SUMS and condition.required:
-        raise UsageError(f"this model is too large to require {condition}; require fewer words")
-    tilts = [tilt / condition.max_length for tilt in _TILTS]
-    first, *tilted = (_Plan(by_words, tilt, _work(graph, by_words, 30)) for tilt in tilts)
-    exact = _Plan(by_length, 0, _work(graph, by_length, 5))
-    plans = [first] if condition.required else [_Plan(by_words, 0, 0, as_given=True), first]
-    if by_length.size * graph.size > MAX_SUMS or exact.work > _MOST_WORK_FOR_SUMS:
-        return [*plans, *tilted]
-    return [*plans, *tilted[: int(exact.work / first.work / 2)], exact]
-
-
-def _work(graph: Graph, states: States, sweeps: int) -> float:
-    sweep = graph.size / 2 + 100 * len(graph.levels)
-    return sweeps * sweep * states.size + graph.size * states.n_splits / 10
-
-
-def _better(graph: Graph, plans: list[_Plan], current: Inside | None) -> Inside | None:
-    """Use up the next plan: its sums, if they get more attempts accepted than the current ones."""
-    plan = plans.pop(0)
-    with suppress(Diverges):
-        inside = Inside(graph, plan.states, plan.tilt, plan.as_given)
-        if current is None or plan.states.by_length or inside.log_bound < current.log_bound + 1:
-            return inside
-        # The bound is convex in the tilt, so no stronger one will help.
-        plans[:] = [later for later in plans if later.states.by_length]
-    return current
+        planner = Planner(weighted_graph(self.fragments, self.weights), condition)
+        while planner.next is not None:
+            planner.advance()
+            if planner.best is not None:
+                next_work = None if planner.next is None else planner.next.work
+                yield from _until_wasteful(Grower(planner.best, fewest, random), next_work, random)
+        raise UsageError("the model's weights have no finite sum, so they are no probabilities")
 
 
 def _until_wasteful(grower: Grower, next_work: float | None, random: Generator) -> Iterator[Drawn]:

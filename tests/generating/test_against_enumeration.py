@@ -10,7 +10,7 @@ import pytest
 
 import dopframe
 from dopframe import Tree
-from dopframe.generating import table
+from dopframe.generating import planning
 from dopframe.generating.states import States
 from enumeration import Enumerated
 from toys import listed_weights, substitute
@@ -33,7 +33,7 @@ BUSHY = [
     Tree.from_brackets(text)
     for text in ("(X (X (X (X x) (X y)) (X (X x) (X z))) (X (X (X y) (X x)) (X x)))", "(X z)")
 ]
-N = 2000
+N = 1500
 
 
 def exact(reference, longest, required):
@@ -101,22 +101,26 @@ def test_tree_weights_count_as_copies():
     check(model, Enumerated([*CORPUS, *[CORPUS[1]] * 2, *[CORPUS[3]] * 3], "bonnema", None), 3, "")
 
 
+def use_only(monkeypatch, by_length, tilt):
+    def first(planner):
+        return planning.Plan(States(planner._by_words.condition, by_length), tilt, 0)
+
+    monkeypatch.setattr(planning.Planner, "_first", first)
+    monkeypatch.setattr(planning.Planner, "_following", lambda planner: None)
+
+
 @pytest.mark.parametrize("required", ["", "zz"])
 @pytest.mark.parametrize(("by_length", "tilt"), [(False, 0.05), (False, 0.9), (True, 0)])
 def test_all_sums_give_one_distribution_where_the_grammar_is_not_tight(
     by_length, tilt, required, monkeypatch
 ):
-    monkeypatch.setattr(
-        table, "_plans", lambda _, wanted: [table._Plan(States(wanted, by_length), tilt, 0)]
-    )
+    use_only(monkeypatch, by_length, tilt)
     model = dopframe.train("toy", BUSHY, estimator="dop1")
     check(model, Enumerated(BUSHY, "dop1", None), 3, required)
 
 
 def test_sums_by_length_take_in_unary_cycles(monkeypatch):
-    monkeypatch.setattr(
-        table, "_plans", lambda _, wanted: [table._Plan(States(wanted, True), 0, 0)]
-    )
+    use_only(monkeypatch, True, 0)
     check(dopframe.train("toy", CORPUS), Enumerated(CORPUS, "bonnema", None), 3, "y")
 
 

@@ -96,7 +96,7 @@ def _rhythm(
         for before, note in pairwise(heard)
     ]
     # No cue tells where the first note lies, but for the next note's; an even place is preferred.
-    cost, places = _cheapest(_WAIT * (np.arange(bar) % 2), moves, _closing_costs(metre))
+    cost, places = _cheapest(np.resize([0.0, _WAIT], bar), moves, _closing_costs(metre))
     lengths = [(end - start - 1) % bar + 1 for start, end in pairwise(places)]
     return cost, metre, -places[0] % bar, [*lengths, bar - places[-1]]
 
@@ -149,7 +149,7 @@ def _pitches(sounding: Sequence[_Heard]) -> list[int]:
             if degrees and index >= back:
                 own[index - back] += _DEGREE * ~np.isin(_STEPS % 7, degrees)
     moves = [_move_costs(note.move) + row for note, row in zip(sounding[1:], own[1:], strict=True)]
-    _, path = _cheapest(own[0], moves, _CLOSE * (_STEPS % 7 > 0))
+    _, path = _cheapest(own[0], moves, np.where(_STEPS % 7, _CLOSE, 0.0))
     steps: list[int] = _STEPS[path].tolist()
     return steps
 
