@@ -161,7 +161,9 @@ def _some(examples: list[Example], corpus: Any) -> list[Example]:
 def _extract(components: Components, examples: list[Example], skip_bad: bool) -> Fragments:
     if components.options.unsupervised:
         # Whatever trees the corpus has, nothing may learn from them.
-        examples[:] = (Example(e.id, e.input, None, e.source, e.line, weight=e.weight) for e in examples)
+        examples[:] = (
+            Example(e.id, e.input, None, e.source, e.line, weight=e.weight) for e in examples
+        )
     components.representation.fit(tuple(examples))
     return components.extraction.extract(_encoded(components, examples, skip_bad))
 

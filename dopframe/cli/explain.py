@@ -30,6 +30,7 @@ _EXTENSION = re.compile(r"\S\.[A-Za-z]\w{0,8}$")
 @click.option("--text", is_flag=True, help="Each INPUT is the input itself, and never a file.")
 @choices.objective_options
 @shared.no_prune_option
+@choices.leave_out_option
 @click.option(
     "--runners-up", type=int, default=3, metavar="K", help="Show up to K other trees. Default: 3."
 )
@@ -50,6 +51,7 @@ def command(
     text: bool,
     objective: str | None,
     no_prune: bool,
+    leave_out: bool,
     runners_up: int,
     origins: int,
     details: bool,
@@ -83,6 +85,7 @@ def command(
         runners_up=runners_up,
         origins=origins,
         prune=not no_prune,
+        leave_out=leave_out,
         **chosen,
     )
     explanations = track(ordered_map(explain, examples, jobs), "Explaining", len(examples))

@@ -40,7 +40,11 @@ log = logging.getLogger("dopframe")
     "--unsupervised", is_flag=True, help="U-DOP: learn from all binary trees of each input."
 )
 @click.option(
-    "--no-word-nodes", "word_nodes", flag_value=False, default=True, help="U-DOP: no X above each word."
+    "--no-word-nodes",
+    "word_nodes",
+    flag_value=False,
+    default=True,
+    help="U-DOP: no X above each word.",
 )
 @click.option("--contiguous", is_flag=True, help="U-DOP: no site between two words of a fragment.")
 @choices.weight_options

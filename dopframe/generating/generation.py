@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from math import prod
 
 import numpy as np
 
@@ -19,6 +20,10 @@ from dopframe.progress import track
 from dopframe.reading import collector_paused
 from dopframe.substitution import LabelSubstitution
 from dopframe.tree import escape
+from dopframe.unsupervised import LONGEST
+
+#: The most states that the required words may have.
+MAX_STATES = 64
 
 
 def generate(
@@ -57,6 +62,10 @@ def _sampler(model: Model) -> Sampler:
             f"{model.modality.name} cannot generate: its fragments are combined to fit a given "
             "input, not by label substitution, so they define no way to grow a tree from nothing"
         )
+    if model.fragments.unsupervised:
+        from dopframe.generating.forests import ForestSampler
+
+        return ForestSampler(model.fragments, model._weights)
     from dopframe.generating.table import TableSampler
 
     return TableSampler(model.fragments, model._weights)
@@ -64,6 +73,7 @@ def _sampler(model: Model) -> Sampler:
 
 def _condition(model: Model, max_length: int | None, require: str | Iterable[str]) -> Condition:
     longest = model.modality.max_length
+    longest = min(longest, LONGEST) if model.fragments.unsupervised else longest
     max_length = longest if max_length is None else max_length
     check_whole("the length limit", max_length, 1, longest)
     words = (
@@ -76,6 +86,11 @@ def _condition(model: Model, max_length: int | None, require: str | Iterable[str
     spellings = {word: _spellings(model, word) for word in model.fragments.words}
     tokens = {token for shares in spellings.values() for token in shares}
     required = Counter(_token(model, word, tokens) for word in words)
+    if prod(count + 1 for count in required.values()) > MAX_STATES:
+        raise UsageError(
+            "too many required words: their counts, each plus one, may multiply to at most "
+            f"{MAX_STATES}, as those of six different words do"
+        )
     return Condition(max_length, dict(sorted(required.items())), spellings)
 
 

@@ -14,18 +14,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from dopframe.arrays import Floats
 from dopframe.errors import UsageError
 from dopframe.estimators import Weights
 from dopframe.fragments import Fragments
 from dopframe.generating.collecting import Collector
 from dopframe.generating.condition import Condition, Drawn
-from dopframe.generating.graph import rule_graph, weighted_graph
+from dopframe.generating.graph import Graph, rule_graph, weighted_graph
 from dopframe.generating.growing import Grower
 from dopframe.generating.planning import Planner
 from dopframe.generating.shortest import fewest_tokens
 
-#: The most states that the required words may have.
-MAX_STATES = 64
 # Work is counted in the parts that attempts grow.
 _MOST_WORK_IN_VAIN, _TOLERATED_WASTE = 100_000_000, 5
 _FIRST_BATCH, _LARGEST_BATCH, _TOKENS_IN_A_BATCH = 32, 8192, 1_000_000
@@ -37,19 +36,19 @@ class TableSampler:
     weights: Weights
 
     def __call__(self, condition: Condition, random: Generator) -> Iterator[Drawn]:
-        if np.prod([n + 1.0 for n in condition.required.values()]) > MAX_STATES:
-            raise UsageError(
-                "too many required words: their counts, each plus one, may multiply to at most "
-                f"{MAX_STATES}, as those of six different words do"
-            )
         fewest = fewest_tokens(rule_graph(self.fragments), condition)
-        planner = Planner(weighted_graph(self.fragments, self.weights), condition)
-        while planner.next is not None:
-            planner.advance()
-            if planner.best is not None:
-                next_work = None if planner.next is None else planner.next.work
-                yield from _until_wasteful(Grower(planner.best, fewest, random), next_work, random)
-        raise UsageError("the model's weights have no finite sum, so they are no probabilities")
+        return draw(weighted_graph(self.fragments, self.weights), fewest, condition, random)
+
+
+def draw(graph: Graph, fewest: Floats, condition: Condition, random: Generator) -> Iterator[Drawn]:
+    """`fewest` is the length of each label's shortest tree."""
+    planner = Planner(graph, condition)
+    while planner.next is not None:
+        planner.advance()
+        if planner.best is not None:
+            next_work = None if planner.next is None else planner.next.work
+            yield from _until_wasteful(Grower(planner.best, fewest, random), next_work, random)
+    raise UsageError("the model's weights have no finite sum, so they are no probabilities")
 
 
 def _until_wasteful(grower: Grower, next_work: float | None, random: Generator) -> Iterator[Drawn]:

@@ -41,7 +41,9 @@ def bracketings(leaves: Sequence[Leaf], depth: int, word_nodes: bool) -> Iterato
         if len(part) == 1:
             yield _leaf(part[0], word_nodes)
         for split in range(1, len(part)):
-            lower = [(d, depth - 1) for d in range(depth)] + [(depth - 1, d) for d in range(depth - 1)]
+            lower = [(d, depth - 1) for d in range(depth)] + [
+                (depth - 1, d) for d in range(depth - 1)
+            ]
             for left_depth, right_depth in lower:
                 if exists(part[split:], right_depth):
                     for left in exactly(part[:split], left_depth):

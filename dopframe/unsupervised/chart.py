@@ -71,8 +71,12 @@ class Chart:
     def _add(self, left: Ints, right: Ints) -> Ints:
         old, begin = self.subtrees, len(self.subtrees.left)
         new = left, right, old.start[left], old.end[right]
-        self.subtrees = Subtrees(*(np.concatenate(pair, dtype=np.int32) for pair in zip(old, new, strict=True)))
-        self.values = Values(*map(np.concatenate, zip(self.values, _empty_values(len(left)), strict=True)))
+        self.subtrees = Subtrees(
+            *(np.concatenate(pair, dtype=np.int32) for pair in zip(old, new, strict=True))
+        )
+        self.values = Values(
+            *map(np.concatenate, zip(self.values, _empty_values(len(left)), strict=True))
+        )
         end = begin + len(left)
         score_subtrees(self.subtrees, begin, end, self.scoring, self._memory, self.values)
         return np.arange(begin, end, dtype=np.int32)

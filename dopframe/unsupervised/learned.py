@@ -54,7 +54,10 @@ class PatternList:
             first, past = (
                 np.searchsorted(self._keys, key(listed[rows], one[symbols])) for one in (low, high)
             )
-            local, listed = np.repeat(child[local[rows], symbols], past - first), ranges(first, past)
+            local, listed = (
+                np.repeat(child[local[rows], symbols], past - first),
+                ranges(first, past),
+            )
             total += np.bincount(local, self.weight[listed], len(total))
         return total
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import logging
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
@@ -18,6 +19,8 @@ from dopframe.unsupervised.matching import SITE, Trie
 from dopframe.unsupervised.occurring import frontier, occurrences
 from dopframe.unsupervised.patterns import PRUNED_SIZE, Patterns, fitting_pruned
 
+log = logging.getLogger("dopframe")
+
 Pattern = tuple[int, ...]
 
 
@@ -25,13 +28,14 @@ def log_weight(grammar: Grammar, fragment: Tree) -> float:
     """That of a permitted fragment; minus infinity if the model lacks it."""
     pattern = frontier(grammar.forests, fragment)
     scoring = grammar.scoring(_alone(grammar, pattern))
-    shape, forced, pending = 0, 0, [(fragment, 0)]
+    shape = forced = 0
+    pending: list[tuple[Tree | str, int]] = [(fragment, 0)]
     while pending:
         node, level = pending.pop()
-        is_pair = isinstance(node, Tree) and len(node.children) == 2
-        shape = 2 * shape + is_pair
-        forced += isinstance(node, Tree) and not node.children and level == scoring.max_depth
-        pending += [(child, level + 1) for child in node.children[::-1]] if is_pair else []  # type: ignore[misc]
+        children = [node] if isinstance(node, str) else node.children
+        shape = 2 * shape + (len(children) == 2)
+        forced += not children and level == scoring.max_depth
+        pending += [(child, level + 1) for child in children[::-1] if len(children) == 2]
     found = float(scoring.log_weight[-1]) + forced * scoring.refund
     if len((shaped := scoring.shaped).start) and found > -np.inf:
         own = slice(shaped.start[-2], None)
@@ -71,12 +75,14 @@ def _top_patterns(
     """Every pattern fits the inputs that it comes from, so those are searched in turn."""
     forests, listed = grammar.forests, grammar.weights.patterns
     best: list[tuple[float, int, Pattern]] = []
-    seen = set[Pattern]()
+    seen, n_pruned = set[Pattern](), 0
     for input in track(range(len(forests.lengths)), "Counting", len(forests.lengths)):
         tokens = forests.tokens(input)
         if words is not None and not np.isin(tokens, list(words)).any():
             continue
-        if (patterns := fitting_pruned(forests, tokens, grammar.count, PRUNED_SIZE)) is None:
+        patterns = fitting_pruned(forests, tokens, grammar.count, PRUNED_SIZE)
+        n_pruned += patterns is None or patterns.pruned
+        if patterns is None:
             continue
         count = patterns.trie.count * (1 if listed is None else listed.weights_of(patterns) > 0)
         frequent = np.flatnonzero((count > 0) & (count >= (best[0][0] if len(best) == top else 0)))
@@ -88,6 +94,8 @@ def _top_patterns(
                 seen.add(pattern)
                 keep = heapq.heappushpop if len(best) == top else heapq.heappush
                 keep(best, (count[number], -len(pattern), pattern))
+    if n_pruned:
+        log.info("in %d long inputs, only the fragments with few sites were searched", n_pruned)
     return [pattern for *_, pattern in sorted(best, reverse=True)]
 
 

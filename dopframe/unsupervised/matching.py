@@ -166,7 +166,13 @@ def _append(search: Search, first: int, last: int, ways: float) -> None:
 
 @step
 def _seed(
-    text: Text, weight: Floats, wanted: Wanted, trie: Trie, search: Search, around: Ints, symbol: int
+    text: Text,
+    weight: Floats,
+    wanted: Wanted,
+    trie: Trie,
+    search: Search,
+    around: Ints,
+    symbol: int,
 ) -> None:
     """Push the core that is one word."""
     word, begin = wanted.words[symbol], search.state[_USED]

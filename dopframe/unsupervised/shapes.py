@@ -43,7 +43,18 @@ def shaped(forests: Forests, patterns: Patterns, weight: Floats) -> Shaped:
     symbol[patterns.words[known]] = known
     wildcard = int(np.argmax(patterns.words == WILDCARD))
     count = np.zeros(offset[-1])
-    _count_by_widths(forests.text, weight, TREES, trie.child, symbol, wildcard, forests.rules.narrowest, offset, column, count)
+    _count_by_widths(
+        forests.text,
+        weight,
+        TREES,
+        trie.child,
+        symbol,
+        wildcard,
+        forests.rules.narrowest,
+        offset,
+        column,
+        count,
+    )
     # Without word nodes, the general count is wrong for a lone word.
     lone = np.flatnonzero(trie.leaves == 1)
     count[offset[lone]] = trie.count[lone]
@@ -84,7 +95,11 @@ def _count_by_widths(
             if at < past:
                 for word in (np.int64(symbol[text.tokens[at]]), wildcard):
                     if word != SITE and child[pattern, word] != ABSENT:
-                        stack[size] = (at + 1, np.int64(child[pattern, word]), ends | 1 << at - first)
+                        stack[size] = (
+                            at + 1,
+                            np.int64(child[pattern, word]),
+                            ends | 1 << at - first,
+                        )
                         size += 1
 
 
@@ -136,7 +151,9 @@ def fragments_headed(rules: Rules, longest: int) -> dict[int, Floats]:
         headed, offered = {1: outlines.word[None]}, {}
         for width in range(1, longest + 1):
             if width > 1:
-                pairs = (outlines.join(offered[k][:, None], offered[width - k]) for k in range(1, width))
+                pairs = (
+                    outlines.join(offered[k][:, None], offered[width - k]) for k in range(1, width)
+                )
                 headed[width] = np.vstack([one.reshape(-1, len(outlines.site)) for one in pairs])
             own = (headed if rules.max_depth is None else below).get(width)
             sites = np.broadcast_to(outlines.site, headed[width].shape)

@@ -113,7 +113,9 @@ def _numbered(found: Sequence[_Found], offset: Longs, rules: Rules) -> tuple[Int
         size += len(distinct)
     distinct, which = np.unique(np.concatenate(kinds), return_inverse=True)
     shapes, of_depth_1 = (
-        np.array([count_bracketings(f"{one:b}"[1:], depth, rules.word_nodes) for one in distinct])[which]
+        np.array([count_bracketings(f"{one:b}"[1:], depth, rules.word_nodes) for one in distinct])[
+            which
+        ]
         for depth in (rules.max_depth, 1)
     )
     return number, Table(*from_keys(np.concatenate(keys)), shapes, of_depth_1 > 0)

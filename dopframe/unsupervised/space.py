@@ -105,7 +105,10 @@ class BinarySpace:
     def _with_ranks(self, trees: list[int]) -> Candidates:
         values, is_exact = self._simplicity
         sums = [{"rank_sum": int(-values.gain[tree] % _FRAGMENT)} for tree in trees]
-        found = [BinaryTree(self._scene, *one) for one in zip(trees, [values] * len(trees), sums, strict=True)]
+        found = [
+            BinaryTree(self._scene, *one)
+            for one in zip(trees, [values] * len(trees), sums, strict=True)
+        ]
         return Candidates(found, not is_exact)
 
     @lazy

@@ -6,17 +6,15 @@ Everything here is reached through dopframe's own API; the package has no public
 from __future__ import annotations
 
 from dopframe import Corpus, Modality, Options, ProbabilityModel, Representation, hookimpl
-from dopframe_syntax import estimator
+from dopframe_syntax import estimator, unsupervised
 from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
 from dopframe_syntax.plain import Plain
 from dopframe_syntax.readable import ReadableRefined
-from dopframe_syntax.unsupervised import Tokens
 
 __all__: list[str] = []
 
 _REPRESENTATIONS = {"plain": Plain, "refined": ReadableRefined}
-_UNSUPERVISED = {"plain": Tokens, "refined": Tokens}
 
 
 @hookimpl
@@ -32,11 +30,15 @@ def dop_corpora() -> list[Corpus]:
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
     known = modality == "syntax" and options.representation in _REPRESENTATIONS
-    kinds = _UNSUPERVISED if options.unsupervised else _REPRESENTATIONS
-    return kinds[options.representation]() if known else None
+    if known and options.unsupervised:
+        return unsupervised.Tokens(options)
+    return _REPRESENTATIONS[options.representation]() if known else None
 
 
 @hookimpl
 def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
+    if options.unsupervised:
+        is_own = (modality, options.estimator) == ("syntax", unsupervised.ESTIMATOR)
+        return unsupervised.RightLeaning.of(options) if is_own else None
     wanted = (modality, options.representation, options.estimator)
     return estimator.Tuned() if wanted == ("syntax", "refined", estimator.NAME) else None

@@ -2,53 +2,92 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import comb, exp, log
 from typing import Any
 
-from dopframe import Example, InputError, Representation, Tree
-from dopframe_syntax.sentence import Sentence, is_preterminal
+import numpy as np
 
-_LABEL = "X"
+from dopframe import Example, Fragments, Options, Representation, Tree, Weights
+from dopframe_syntax.sentence import UNLABELLED, Sentence, is_preterminal
+
+ESTIMATOR = "right-leaning"
 
 
 class Tokens(Representation):
-    """The paper's representation. A model that learned from tags parses tags: those of a tagged
-    sentence, or else its tokens."""
+    """A model that learned from tags parses tags: those of a tagged sentence, or else its tokens.
+    The representations differ only in their defaults."""
 
     legend = "X is any constituent: U-DOP learns no labels."
-    on_tags = False
+    _tags: frozenset[str] = frozenset()
+    _has_warned = False
+
+    def __init__(self, options: Options) -> None:
+        if options.representation == "refined":
+            self.estimator = ESTIMATOR
+            self.objective = "mpp" if options.contiguous else "max-constituents"
 
     def fit(self, examples: Sequence[Example]) -> None:
-        self.on_tags = any(example.input.tags for example in examples)
+        self._tags = frozenset(tag for example in examples for tag in example.input.tags or ())
 
     def encode(self, example: Example) -> Tree:
-        """The tags of a tree, if it has them, take the place of X or of the words."""
-        tags = list[str]()
-
         def visit(node: Tree, children: list[Tree | str]) -> Tree:
-            if is_preterminal(node):
-                tags.append(node.label)
-            return Tree(_LABEL if is_preterminal(node) else node.label, children)
+            return Tree(UNLABELLED if is_preterminal(node) else node.label, children)
 
-        tree = super().encode(example).fold(visit)
-        return tree.with_leaves(self.query(example.input))
+        return super().encode(example).fold(visit).with_leaves(self.query(example.input))
 
     def query(self, input: Sentence) -> Sequence[str]:
-        return input.tags if self.on_tags and input.tags else input.words
+        if self._tags and input.tags:
+            return input.tags
+        are_tags = [word in self._tags for word in input.words]
+        if self._tags and 2 * sum(are_tags) < len(are_tags) and not self._has_warned:
+            self._has_warned = True
+            logging.getLogger("dopframe.syntax").warning(
+                "this model learned from tags, and takes untagged words for unknown ones; "
+                "give --tags with a treebank or with word/TAG"
+            )
+        return input.words
 
     def decode(self, tree: Tree, input: Sentence) -> Tree:
         tags = iter(input.tags or ())
 
         def visit(node: Tree, children: list[Tree | str]) -> Tree:
-            if is_preterminal(node):
-                return Tree(next(tags), children)
-            return Tree(_LABEL, children)
+            return Tree(next(tags, UNLABELLED) if is_preterminal(node) else node.label, children)
 
-        tree = tree.with_leaves(input.words)
-        return tree
+        return tree.with_leaves(input.words).fold(visit)
 
     def state(self) -> Mapping[str, Any]:
-        return {"on_tags": self.on_tags}
+        return {"tags": sorted(self._tags)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self.on_tags = bool(state["on_tags"])
+        self._tags = frozenset(state["tags"])
+
+
+@dataclass(frozen=True)
+class RightLeaning:
+    """A sentence's trees share one weight, which falls by `decay` with each word, and trees pay
+    for branching to the left. The figures were chosen on held-out sentences of up to ten words."""
+
+    decay: float
+    keep: float
+    cut: float
+    left: float
+
+    @staticmethod
+    def of(options: Options) -> RightLeaning:
+        if options.contiguous:
+            return RightLeaning(decay=4, keep=3, cut=0.3, left=exp(-2))
+        return RightLeaning(decay=2, keep=0.5, cut=0.3, left=exp(-3))
+
+    def weigh(self, fragments: Fragments) -> Weights:
+        lengths = np.diff(fragments.child_start)
+        log_trees = [log(comb(2 * n, n) / (n + 1)) for n in range(lengths.max())]
+        log_share = np.array(log_trees)[lengths - 1] + lengths * log(self.decay)
+        return Weights(
+            log_root=np.log(fragments.count) - log_share,
+            keep=np.full(1, float(self.keep)),
+            cut=np.full(1, self.cut),
+            left=self.left,
+        )

@@ -5,6 +5,7 @@ from functools import cache
 
 from hypothesis import strategies as st
 
+import dopframe
 from dopframe import Tree
 from enumeration import Enumerated, fragments_of
 
@@ -40,11 +41,13 @@ def _parts(words, word_nodes):
 def outline(fragment):
     """Its frontier, with w for a word and s for a site."""
     return fragment.fold(
-        lambda node, parts: "".join(
-            "w" if isinstance(child, str) else part
-            for child, part in zip(node.children, parts, strict=True)
+        lambda node, parts: (
+            "".join(
+                "w" if isinstance(child, str) else part
+                for child, part in zip(node.children, parts, strict=True)
+            )
+            or "s"
         )
-        or "s"
     )
 
 
@@ -56,3 +59,25 @@ def explicit(corpus, estimator, max_depth, word_nodes, contiguous):
         headed = {fragment for node in nodes for fragment, _ in fragments_of(node, max_depth)}
         permitted = {one for one in headed if not re.search("ws+w", outline(one))}
     return Enumerated(trees, estimator, max_depth, permitted)
+
+
+def trained(corpus, **options):
+    return dopframe.train("toy", [list(words) for words in corpus], unsupervised=True, **options)
+
+
+def known(words, corpus):
+    vocabulary = sorted({word for sentence in corpus for word in sentence})
+    return tuple(vocabulary["abc".index(word) % len(vocabulary)] for word in words)
+
+
+def rebuilt(derivation):
+    fragments = iter(derivation)
+
+    def fill(part):
+        if isinstance(part, str):
+            return part
+        return Tree("X", map(fill, part.children)) if part.children else fill(next(fragments))
+
+    tree = fill(Tree("X"))
+    assert next(fragments, None) is None
+    return tree

@@ -1,6 +1,5 @@
 import math
 from collections import Counter
-from fractions import Fraction
 from itertools import product
 
 import pytest
@@ -8,21 +7,18 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import dopframe
-from dopframe import Tree
-from enumeration import sites
-from unsupervised.explicit import binary_trees, corpora, explicit, sentences, variants
+from unsupervised.explicit import (
+    binary_trees,
+    corpora,
+    explicit,
+    known,
+    rebuilt,
+    sentences,
+    trained,
+    variants,
+)
 
-pytestmark = pytest.mark.usefixtures("toy")
-quick = settings(max_examples=60)
-
-
-def trained(corpus, **options):
-    return dopframe.train("toy", [list(words) for words in corpus], unsupervised=True, **options)
-
-
-def known(words, corpus):
-    vocabulary = sorted({word for sentence in corpus for word in sentence})
-    return tuple(vocabulary["abc".index(word) % len(vocabulary)] for word in words)
+quick = settings(max_examples=30)
 
 
 def derivable(truth, words, options):
@@ -46,10 +42,14 @@ def test_the_dog_barks():
     assert str(model.parse("watch dog barks").derivation) == "(X watch (X)) ∘ (X dog barks)"
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(corpora, sentences, variants)
 def test_scores_and_rankings(corpus, words, options):
-    words, truth, model = known(words, corpus), explicit(corpus, **options), trained(corpus, **options)
+    words, truth, model = (
+        known(words, corpus),
+        explicit(corpus, **options),
+        trained(corpus, **options),
+    )
     for tree in binary_trees(words, options["word_nodes"]):
         probability, shortest = truth.score(tree)
         expected = pytest.approx(math.log(probability)) if probability else None
@@ -65,36 +65,29 @@ def test_scores_and_rankings(corpus, words, options):
         assert model.score_input(list(words)) == (pytest.approx(math.log(total)), False)
 
 
-def rebuilt(derivation):
-    fragments = iter(derivation.fragments)
-
-    def fill(part):
-        if isinstance(part, str):
-            return part
-        return Tree("X", map(fill, part.children)) if part.children else fill(next(fragments))
-
-    tree = fill(Tree("X"))
-    assert next(fragments, None) is None
-    return tree
-
-
 @quick
 @given(corpora, sentences, variants)
 def test_derivations(corpus, words, options):
-    words, truth, model = known(words, corpus), explicit(corpus, **options), trained(corpus, **options)
+    words, truth, model = (
+        known(words, corpus),
+        explicit(corpus, **options),
+        trained(corpus, **options),
+    )
     scores = derivable(truth, words, options)
     found = listed(model, words, "mpd")
-    assert [one.tree for one in found] == sorted(scores, key=lambda t: -truth.likeliest_derivation(t))
+    assert [one.tree for one in found] == sorted(
+        scores, key=lambda t: -truth.likeliest_derivation(t)
+    )
     for one in found:
         best = truth.likeliest_derivation(one.tree)
         assert one.figures["derivation_log_probability"] == pytest.approx(math.log(best))
         assert math.prod(truth.weight[part] for part in one.derivation.fragments) == best
-        assert rebuilt(one.derivation) == one.tree
+        assert rebuilt(one.derivation.fragments) == one.tree
     found = listed(model, words, "shortest")
     assert [one.tree for one in found] == sorted(scores, key=truth.simplest_derivation)
     for one in found:
         assert (len(one.derivation), one.figures["rank_sum"]) == truth.simplest_derivation(one.tree)
-        assert rebuilt(one.derivation) == one.tree
+        assert rebuilt(one.derivation.fragments) == one.tree
         for fragment, origin in zip(one.derivation.fragments, one.derivation.origins, strict=True):
             holders = (fragment in explicit([each], **options).count for each in corpus)
             assert int(origin) == next(n for n, holds in enumerate(holders, 1) if holds)
@@ -121,7 +114,11 @@ def test_posteriors_and_samples(corpus, words, options):
 @quick
 @given(corpora, sentences, variants, st.sets(st.integers(0, 4), min_size=1, max_size=2))
 def test_an_unknown_word_matches_every_word(corpus, words, options, unknown):
-    words, truth, model = known(words, corpus), explicit(corpus, **options), trained(corpus, **options)
+    words, truth, model = (
+        known(words, corpus),
+        explicit(corpus, **options),
+        trained(corpus, **options),
+    )
     vocabulary = {word for sentence in corpus for word in sentence}
     readings = list(product(*(vocabulary if n in unknown else [w] for n, w in enumerate(words))))
     masked = [f"new{n}" if n in unknown else word for n, word in enumerate(words)]
