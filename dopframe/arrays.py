@@ -1,4 +1,7 @@
-"""Array types, named for annotations."""
+"""Array types, named for annotations; and tables, which are named tuples of columns."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +13,13 @@ Indices = NDArray[np.uint32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
+
+Table = TypeVar("Table", bound=Iterable[Any])
+
+
+def rows_of(table: Table, rows: slice | Longs) -> Table:
+    return type(table)(*(column[rows] for column in table))
+
+
+def stacked(table: Table, more: Table) -> Table:
+    return type(table)(*map(np.concatenate, zip(table, more, strict=True)))

@@ -33,7 +33,7 @@ class Urn:
 
     def draw(self, random: Generator) -> Passage:
         items, totals = self._items
-        return items[np.searchsorted(totals, random.random() * totals[-1], "right")]
+        return items[int(np.searchsorted(totals, random.random() * totals[-1], "right"))]
 
 
 class Masked:

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
+from dopframe.arrays import Floats, Ints, Longs, rows_of, stacked
 from dopframe.objectives.ranking import TIE
 from dopframe.tree import Tree
 from dopframe.unsupervised.cuts import Memory, Scoring, Subtrees, Values, score_subtrees
@@ -57,7 +57,9 @@ class Chart:
 
         def visit(_: Tree, parts: list[int | str]) -> int:
             below = [int(part) if isinstance(part, str) else part for part in parts]
-            return below[0] if len(below) == 1 else int(self._add(*np.array(below)[:, None])[0])
+            return (
+                below[0] if len(below) == 1 else int(self._add(*np.array([below], np.int32).T)[0])
+            )
 
         return tree.with_leaves(map(str, range(self.length))).fold(visit)
 
@@ -70,13 +72,8 @@ class Chart:
 
     def _add(self, left: Ints, right: Ints) -> Ints:
         old, begin = self.subtrees, len(self.subtrees.left)
-        new = left, right, old.start[left], old.end[right]
-        self.subtrees = Subtrees(
-            *(np.concatenate(pair, dtype=np.int32) for pair in zip(old, new, strict=True))
-        )
-        self.values = Values(
-            *map(np.concatenate, zip(self.values, _empty_values(len(left)), strict=True))
-        )
+        self.subtrees = stacked(old, Subtrees(left, right, old.start[left], old.end[right]))
+        self.values = stacked(self.values, _empty_values(len(left)))
         end = begin + len(left)
         score_subtrees(self.subtrees, begin, end, self.scoring, self._memory, self.values)
         return np.arange(begin, end, dtype=np.int32)
@@ -87,12 +84,10 @@ class Chart:
         shortest = np.lexsort((likeliest, -self.values.gain[added]))
         turn = np.minimum(likeliest.argsort(kind="stable").argsort(), shortest.argsort())
         best = turn.argsort(kind="stable")[:, : None if is_whole else beam]
-        staying = np.sort(np.take_along_axis(added, best, 1).ravel())
-        rows = np.concatenate([np.arange(added[0, 0]), staying])
-        self.subtrees = Subtrees(*(column[rows] for column in self.subtrees))
-        self.values = Values(*(column[rows] for column in self.values))
-        renumbered = added[0, 0] + np.searchsorted(staying, np.take_along_axis(added, best, 1))
-        return renumbered.astype(np.int32)
+        chosen = np.take_along_axis(added, best, 1)
+        rows = np.concatenate([np.arange(added[0, 0]), np.sort(chosen.ravel())])
+        self.subtrees, self.values = rows_of(self.subtrees, rows), rows_of(self.values, rows)
+        return np.searchsorted(rows, chosen).astype(np.int32)
 
 
 def standing(values: Floats) -> Longs:

@@ -44,11 +44,11 @@ class Values(NamedTuple):
 
 class Shaped(NamedTuple):
     """Where a fragment's weight depends on its shape: pattern p has the entries from `start[p]`
-    up to `start[p + 1]`, and each adds `count * share[row[shape] + column]`."""
+    up to `start[p + 1]`, and each adds `tally * share[row[shape] + column]`."""
 
     start: Longs
     column: Ints
-    count: Floats
+    tally: Floats
     row: Ints
     share: Floats
 
@@ -275,5 +275,5 @@ def _log_weight(scoring: Scoring, pattern: int, shape: int) -> float:
         return float(scoring.log_weight[pattern])
     total, row = 0.0, shaped.row[shape]
     for entry in range(shaped.start[pattern], shaped.start[pattern + 1]):
-        total += shaped.count[entry] * shaped.share[row + shaped.column[entry]]
+        total += shaped.tally[entry] * shaped.share[row + shaped.column[entry]]
     return float(np.log(total) + scoring.log_weight[pattern])

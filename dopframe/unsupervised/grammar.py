@@ -54,11 +54,11 @@ class Grammar:
             from dopframe.unsupervised.shapes import shaped as find_shaped
 
             shaped = find_shaped(self.forests, patterns, self.weight)
-            weight = (trie.count > 0) / self.total
+            weight = (trie.tally > 0) / self.total
         else:
             words = trie.leaves - trie.sites
             kept = np.where(trie.leaves > 1, trie.leaves - 2 + words * rules.word_nodes, 0)
-            weight = trie.count / self.total * self.keep**kept * self.cut**trie.sites
+            weight = trie.tally / self.total * self.keep**kept * self.cut**trie.sites
         with np.errstate(divide="ignore"):
             log_weight = np.log(weight)
         is_used = weight > 0

@@ -25,7 +25,7 @@ def maximise_likelihood(fragments: Fragments, iterations: int | None, seed: int)
 
     halves = halves_of(len(fragments.roots), seed)
     table, sides = shared_patterns(Forests(fragments), [of_inputs(half) for half in halves])
-    pcfg = _shares(np.maximum(sides[0].count, sides[1].count) * table.is_rule)
+    pcfg = _shares(np.maximum(sides[0].tally, sides[1].tally) * table.is_rule)
     folds = [
         _Fold(side, table, pcfg, *(of_inputs(part)[side.inputs] for part in hold_out(half)))
         for side, half in zip(sides, halves, strict=True)
@@ -48,7 +48,7 @@ class _Fold:
     ) -> None:
         self._shared, self._pcfg = shared, pcfg
         self._training, self._held_out = training, held_out
-        self._before = self._learned = _shares(shared.count * table.shapes)
+        self._before = self._learned = _shares(shared.tally * table.shapes)
         self._uses = self._expect(training)[0]
 
     def iterate(self) -> tuple[float, float]:

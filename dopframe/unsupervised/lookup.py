@@ -39,7 +39,7 @@ def log_weight(grammar: Grammar, fragment: Tree) -> float:
     found = float(scoring.log_weight[-1]) + forced * scoring.refund
     if len((shaped := scoring.shaped).start) and found > -np.inf:
         own = slice(shaped.start[-2], None)
-        found += np.log(shaped.count[own] @ shaped.share[shaped.row[shape] + shaped.column[own]])
+        found += np.log(shaped.tally[own] @ shaped.share[shaped.row[shape] + shaped.column[own]])
     return found
 
 
@@ -84,7 +84,7 @@ def _top_patterns(
         n_pruned += patterns is None or patterns.pruned
         if patterns is None:
             continue
-        count = patterns.trie.count * (1 if listed is None else listed.weights_of(patterns) > 0)
+        count = patterns.trie.tally * (1 if listed is None else listed.weights_of(patterns) > 0)
         frequent = np.flatnonzero((count > 0) & (count >= (best[0][0] if len(best) == top else 0)))
         for number in frequent[np.argsort(-count[frequent])].tolist():
             if len(best) == top and count[number] < best[0][0]:

@@ -37,7 +37,8 @@ class Trie(NamedTuple):
     ends: Longs
     #: How much of the bottom level of the deepest permitted fragment it takes up.
     load: Longs
-    count: Floats
+    #: How often the corpus has any one fragment with the pattern.
+    tally: Floats
 
 
 class Wanted(NamedTuple):
@@ -84,7 +85,7 @@ def find_patterns(
     state[_SIZE] = 1
     trie.child[0] = ABSENT
     trie.parent[0] = trie.symbol[0] = trie.leaves[0] = trie.sites[0] = trie.load[0] = 0
-    trie.ends[0], trie.count[0] = (2 << wanted.length) - 1, 0
+    trie.ends[0], trie.tally[0] = (2 << wanted.length) - 1, 0
     # `[j, k]`: the pattern of j sites, the current core, and k sites.
     around = np.zeros((longest + 1, longest + 1), np.int32)
     room, rooms = np.zeros((longest, longest)), np.empty((longest * longest, 2), np.int64)
@@ -93,7 +94,7 @@ def find_patterns(
         if bare[sites] == 0 or not _fits(trie, wanted, around[sites - 1, 0], SITE):
             break
         around[sites, 0] = _extend(trie, wanted, state, around[sites - 1, 0], SITE)
-        trie.count[around[sites, 0]] = bare[sites] if sites > 1 else 0
+        trie.tally[around[sites, 0]] = bare[sites] if sites > 1 else 0
     for symbol in range(1, len(wanted.words)):
         _seed(text, weight, wanted, trie, search, around, symbol)
     while state[_FRAMES] and state[_SIZE] > 0:
@@ -150,7 +151,7 @@ def _extend(trie: Trie, wanted: Wanted, state: Longs, pattern: int, symbol: int)
     trie.sites[new] = trie.sites[pattern] + (symbol == SITE)
     trie.ends[new] = _ends(trie, wanted, pattern, symbol)
     trie.load[new] = _load(trie, wanted, pattern, symbol)
-    trie.count[new] = 0
+    trie.tally[new] = 0
     return new
 
 
@@ -261,7 +262,7 @@ def _surround(
                 pattern = ABSENT
             elif after:
                 pattern = _extend(trie, wanted, state, pattern, SITE)
-            trie.count[pattern] = count if pattern != ABSENT else 0
+            trie.tally[pattern] = count if pattern != ABSENT else 0
             around[before, after] = pattern
     for index in range(len(rooms)):
         room[rooms[index, 0], rooms[index, 1]] = 0

@@ -133,7 +133,7 @@ class ForestParser:
         counted = fitting(self.forests, tokens, grammar.count, max_sites=patterns.max_sites)
         assert counted is not None
         ranks = self._ranks[0]
-        return ranks.of(counted.trie.count), ranks.exact and grammar is self.grammar
+        return ranks.of(counted.trie.tally), ranks.exact and grammar is self.grammar
 
 
 def _origin(grammar: Grammar, words: list[str], tokens: Ints, fragment: Tree) -> str:

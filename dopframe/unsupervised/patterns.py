@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
+from dopframe.arrays import Floats, Ints, rows_of
 from dopframe.unsupervised import LONGEST
 from dopframe.unsupervised.catalan import fillings, surroundings
 from dopframe.unsupervised.forests import BLANK, WILDCARD, Forests, Rules
@@ -53,8 +53,8 @@ def fitting(
     The numbering of the patterns does not depend on the weights, as long as the same ones are 0.
     """
     rules = rules or forests.rules
-    distinct, symbols = np.unique(tokens, return_inverse=True)
-    words, symbols = np.append(BLANK, distinct).astype(np.int32), (symbols + 1).astype(np.int32)
+    distinct, which = np.unique(tokens, return_inverse=True)
+    words, symbols = np.append(BLANK, distinct).astype(np.int32), (which + 1).astype(np.int32)
     positions = np.zeros(len(words), np.int64)
     np.add.at(positions, symbols, 1 << np.arange(len(tokens)))
     wanted = Wanted(
@@ -79,7 +79,7 @@ def fitting(
         found = find_patterns(forests.text, weight, *tables, around, wanted, trie, search)
     if found == TOO_MANY:
         return None
-    trie = Trie(*(column[:found] for column in trie))
+    trie = rows_of(trie, slice(found))
     if not rules.word_nodes:
         _recount_lone_words(forests, weight, trie, words)
     return Patterns(trie, symbols, words, max_sites)
@@ -97,7 +97,7 @@ def _recount_lone_words(forests: Forests, weight: Floats, trie: Trie, words: Int
     spelt = forests.text.tokens[forests.text.start[lone]]
     for symbol, word in enumerate(words.tolist()):
         if symbol != SITE and (pattern := trie.child[0, symbol]):
-            trie.count[pattern] = weight[lone[(spelt == word) | (word == WILDCARD)]].sum()
+            trie.tally[pattern] = weight[lone[(spelt == word) | (word == WILDCARD)]].sum()
 
 
 def _empty_trie(size: int, symbols: int) -> Trie:

@@ -25,7 +25,7 @@ class Ranks:
             patterns = fitting_pruned(forests, tokens, forests.fragments.count, PRUNED_SIZE)
             self.exact &= patterns is not None and not patterns.pruned
             if patterns is not None:
-                found.append(np.unique(patterns.trie.count))
+                found.append(np.unique(patterns.trie.tally))
         counts = np.unique(np.concatenate(found))
         self._counts = counts[np.append(True, counts[1:] > counts[:-1] * _CLOSE)[: len(counts)]]
 

@@ -57,7 +57,7 @@ def shaped(forests: Forests, patterns: Patterns, weight: Floats) -> Shaped:
     )
     # Without word nodes, the general count is wrong for a lone word.
     lone = np.flatnonzero(trie.leaves == 1)
-    count[offset[lone]] = trie.count[lone]
+    count[offset[lone]] = trie.tally[lone]
     entries = np.flatnonzero(count)
     start = np.searchsorted(entries, offset)
     columns = entries - np.repeat(offset[:-1], np.diff(start))
@@ -148,7 +148,7 @@ def fragments_headed(rules: Rules, longest: int) -> dict[int, Floats]:
     outlines = Outlines(rules)
     below: dict[int, Floats] = {}
     for _ in range(rules.max_depth or 1):
-        headed, offered = {1: outlines.word[None]}, {}
+        headed, offered = {1: outlines.word[None]}, dict[int, Floats]()
         for width in range(1, longest + 1):
             if width > 1:
                 pairs = (

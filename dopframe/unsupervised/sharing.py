@@ -28,7 +28,7 @@ class Shared(NamedTuple):
     inputs: Longs
     placements: Ints
     start: Longs
-    count: Floats
+    tally: Floats
 
 
 class Table(NamedTuple):
@@ -54,7 +54,7 @@ def shared_patterns(forests: Forests, halves: Sequence[Floats]) -> tuple[Table, 
     """`halves` has the weight of each input in each. Rules come from the whole corpus, at half
     their count."""
     inputs = [np.flatnonzero(half) for half in halves]
-    tasks = [(input, halves[1 - side]) for side in (0, 1) for input in inputs[side]]
+    tasks = [(input, halves[1 - side]) for side in (0, 1) for input in inputs[side].tolist()]
     whole, found, size = (halves[0] + halves[1]) / 2, list[_Found](), 0
     for input, other in track(tasks, "Finding shared fragments", len(tasks)):
         found += _find(forests, forests.tokens(input), other, whole)
@@ -89,7 +89,7 @@ def _find(forests: Forests, tokens: Ints, other: Floats, whole: Floats) -> Itera
         patterns = fitting(forests, tokens, weight, rules=limits)
         assert patterns is not None
         trie = patterns.trie
-        counts = trie.count * ((trie.load <= _RULE_LOAD) == is_rule)
+        counts = trie.tally * ((trie.load <= _RULE_LOAD) == is_rule)
         size = place(trie.child, patterns.symbols, rules.narrowest, counts > 0, scratch)
         token = np.where(trie.symbol == SITE, -1, patterns.words[trie.symbol])
         yield _Found(trie.parent.copy(), token, trie.leaves.copy(), counts, scratch[:size].copy())
@@ -97,7 +97,9 @@ def _find(forests: Forests, tokens: Ints, other: Floats, whole: Floats) -> Itera
 
 def _numbered(found: Sequence[_Found], offset: Longs, rules: Rules) -> tuple[Ints, Table]:
     """Give equal patterns one number, a length at a time."""
-    parent, token, leaves = (np.concatenate([one[n] for one in found]) for n in range(3))
+    parent = np.concatenate([one.parent for one in found])
+    token = np.concatenate([one.token for one in found])
+    leaves = np.concatenate([one.leaves for one in found])
     parent += np.repeat(offset[:-1].astype(np.int32), np.diff(offset))
     number, size = np.zeros(len(parent), np.int32), 1
     keys = [key(np.array([-1]), np.array([-1]))]

@@ -40,7 +40,7 @@ class BinarySpace:
         self.pruned = pruned
 
     def shortest_trees(self, count: int) -> Candidates:
-        count = min(count, np.count_nonzero(self._length == self._length.min()))
+        count = min(count, int(np.sum(self._length == self._length.min())))
         best = self._first(count, self._length, standing(self._log_probability))
         return Candidates([BinaryTree(self._scene, tree) for tree in best])
 
@@ -114,7 +114,7 @@ class BinarySpace:
     @lazy
     def _simplicity(self) -> tuple[Values, bool]:
         ranks, is_exact = self._ranks()
-        return self._chart.rescored(-(_FRAGMENT + ranks)), is_exact
+        return self._chart.rescored(-_FRAGMENT - ranks.astype(np.float64)), is_exact
 
     @lazy
     def _shares(self) -> Floats:
