@@ -28,8 +28,8 @@ from dopframe.unsupervised.space import BinarySpace
 
 #: The longest inputs all of whose trees are scored, with pruning and without.
 EXACT_PRUNED, EXACT = 11, 15
-#: How many subtrees a span of a longer input keeps.
-BEAM = 16
+# A longer input keeps this many subtrees for each span, divided by the cube of its length.
+_BEAM_BUDGET = 260_000
 # Where shapes matter, a pattern takes this many times the memory.
 _SHAPED_COST = 5
 
@@ -68,7 +68,7 @@ class ForestParser:
             raise NoAnalysis("it shares more fragments with the corpus than U-DOP can weigh")
         chart = Chart(grammar.scoring(patterns))
         has_beam = prune and len(words) > EXACT_PRUNED
-        chart.fill(BEAM if has_beam else None)
+        chart.fill(_BEAM_BUDGET // len(words) ** 3 if has_beam else None)
         if not len(chart.trees):
             raise NoAnalysis("no fragments of the corpus combine to it")
         return BinarySpace(

@@ -22,8 +22,8 @@ from dopframe.unsupervised.matching import (
 
 #: The most patterns of one input, with pruning and without.
 PRUNED_SIZE, FULL_SIZE = 300_000, 5_000_000
-# The steps that a search may take for each pattern that it may find.
-_WORK_PER_PATTERN = 2000
+# The steps that a search may take for each pattern that it may find, and each token of the corpus.
+_WORK_PER_PATTERN, _WORK_PER_TOKEN = 300, 1500
 #: The limits on sites that pruning tries in turn.
 _SITE_LIMITS = (LONGEST, 5, 3, 2, 1)
 
@@ -65,7 +65,7 @@ def fitting(
         rules.contiguous,
         2 ** (rules.max_depth or LONGEST),
         max_sites,
-        size * _WORK_PER_PATTERN,
+        size * _WORK_PER_PATTERN + len(forests.text.tokens) * _WORK_PER_TOKEN,
     )
     longest, ways = forests.longest, fillings(rules.narrowest)
     tables = forests.by_width(weight) @ ways[: longest + 1], ways
