@@ -15,7 +15,8 @@ from dopframe.objectives.ranking import TIE
 from dopframe.tree import Tree
 from dopframe.unsupervised.cuts import Memory, Scoring, Subtrees, Values, score_subtrees
 
-_LARGEST_MEMORY = 16
+# The size of the cache of cuts, as powers of two.
+_MOST_SLOTS, _MOST_PROFILES = 16, 13
 
 
 class Chart:
@@ -28,7 +29,7 @@ class Chart:
         positions = np.arange(self.length, dtype=np.int32)
         self.subtrees = Subtrees(positions, positions, positions, positions + 1)
         self.kept: dict[int, Ints] = {1: positions[:, None]}
-        self._memory = _empty_memory(self.length)
+        self._memory = _empty_memory(scoring)
         self.values = _empty_values(self.length)
         score_subtrees(self.subtrees, 0, self.length, scoring, self._memory, self.values)
 
@@ -67,7 +68,7 @@ class Chart:
         """The same subtrees, where patterns gain otherwise."""
         size, scoring = len(self.subtrees.left), self.scoring._replace(gain=gain)
         values = _empty_values(size)
-        score_subtrees(self.subtrees, 0, size, scoring, _empty_memory(self.length), values)
+        score_subtrees(self.subtrees, 0, size, scoring, _empty_memory(scoring), values)
         return values
 
     def _add(self, left: Ints, right: Ints) -> Ints:
@@ -111,6 +112,8 @@ def _empty_values(size: int) -> Values:
     return Values(np.empty(size), np.empty(size), *np.zeros((2, size), np.int64))
 
 
-def _empty_memory(length: int) -> Memory:
-    size = 2 ** min(length + 3, _LARGEST_MEMORY)
-    return Memory(np.zeros((size, 3), np.int64), np.empty((size, 2)), np.zeros(size, np.int64))
+def _empty_memory(scoring: Scoring) -> Memory:
+    columns = scoring.shaped.columns.max(initial=0) if len(scoring.gain) else 0
+    size = 2 ** min(len(scoring.symbols) + 3, _MOST_PROFILES if columns else _MOST_SLOTS)
+    keys, words = np.zeros((size, 3), np.int64), np.zeros(size, np.int64)
+    return Memory(keys, np.empty((size, 2)), words, np.empty((size if columns else 0, columns)))

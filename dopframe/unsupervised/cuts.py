@@ -51,6 +51,8 @@ class Shaped(NamedTuple):
     tally: Floats
     row: Ints
     share: Floats
+    #: How many columns there are, for each number of leaves.
+    columns: Longs
 
 
 class Scoring(NamedTuple):
@@ -77,6 +79,8 @@ class Memory(NamedTuple):
     keys: Longs
     sums: Floats
     words: Longs
+    #: Where shapes matter to the sum alone: the cut's weight in each column, ready for any shape.
+    profiles: Floats
 
 
 @kernel
@@ -100,7 +104,8 @@ def score_subtrees(
             if cuts[top, _PLACE] < size:
                 continue
             slot = _recall(scoring, values, memory, cuts[top], start, size, choices, choice_sums)
-            scale, total = _add(scale, total, sums[top, 0] + memory.sums[slot, 0])
+            term = sums[top, 0] + _log_sum(scoring.shaped, memory, slot, cuts[top], size)
+            scale, total = _add(scale, total, term)
             if sums[top, 1] + memory.sums[slot, 1] > best:
                 best = sums[top, 1] + memory.sums[slot, 1]
                 values.bounds[subtree] = cuts[top, _BOUNDS]
@@ -202,14 +207,27 @@ def _recall(
 ) -> int:
     """The slot of the cache that now holds the cut."""
     bounds, deepest = cut[_BOUNDS], cut[_DEEPEST]
-    shape = cut[_SHAPE] if len(scoring.shaped.start) and size > 1 else 0
+    is_by_shape = len(scoring.shaped.start) and not len(memory.profiles) and size > 1
+    shape = cut[_SHAPE] if is_by_shape else 0
     mixed = (bounds + 1_000_003 * deepest + 998_244_353 * shape) * 0x2545F4914F6CDD1D
     slot = int((mixed >> 40) & (len(memory.words) - 1))
     keys = memory.keys
     if keys[slot, 0] != bounds or keys[slot, 1] != deepest or keys[slot, 2] != shape:
         keys[slot, 0], keys[slot, 1], keys[slot, 2] = bounds, deepest, shape
+        for column in range(scoring.shaped.columns[cut[_LEAVES]] if len(memory.profiles) else 0):
+            memory.profiles[slot, column] = 0
         _choose(scoring, values, memory, slot, start, size > 1, choices, sums)
     return slot
+
+
+@inline
+def _log_sum(shaped: Shaped, memory: Memory, slot: int, cut: Longs, size: int) -> float:
+    if not len(memory.profiles) or memory.sums[slot, 0] == -math.inf:
+        return float(memory.sums[slot, 0])
+    total, share = 0.0, shaped.share[shaped.row[cut[_SHAPE] if size > 1 else 0] :]
+    for column in range(shaped.columns[cut[_LEAVES]]):
+        total += memory.profiles[slot, column] * share[column]
+    return float(np.log(total))
 
 
 @step
@@ -232,7 +250,11 @@ def _choose(
         at, pattern, words = choices[n_choices, 0], choices[n_choices, 1], choices[n_choices, 2]
         log_sum, gain = sums[n_choices, 0], sums[n_choices, 1]
         if bounds >> at == 1:
-            log_weight = _log_weight(scoring, pattern, shape)
+            log_weight = scoring.log_weight[pattern]
+            if len(memory.profiles):
+                _add_profile(scoring.shaped, pattern, math.exp(log_sum + log_weight), memory, slot)
+            elif len(scoring.shaped.start):
+                log_weight += _log_share(scoring.shaped, pattern, shape)
             scale, total = _add(scale, total, log_sum + log_weight)
             gain += scoring.gain[pattern] if len(scoring.gain) else log_weight
             if log_weight > -math.inf and gain > best:
@@ -269,11 +291,14 @@ def _offer(
 
 
 @inline
-def _log_weight(scoring: Scoring, pattern: int, shape: int) -> float:
-    shaped = scoring.shaped
-    if not len(shaped.start):
-        return float(scoring.log_weight[pattern])
+def _add_profile(shaped: Shaped, pattern: int, weight: float, memory: Memory, slot: int) -> None:
+    for entry in range(shaped.start[pattern], shaped.start[pattern + 1]):
+        memory.profiles[slot, shaped.column[entry]] += weight * shaped.tally[entry]
+
+
+@inline
+def _log_share(shaped: Shaped, pattern: int, shape: int) -> float:
     total, row = 0.0, shaped.row[shape]
     for entry in range(shaped.start[pattern], shaped.start[pattern + 1]):
         total += shaped.tally[entry] * shaped.share[row + shaped.column[entry]]
-    return float(np.log(total) + scoring.log_weight[pattern])
+    return float(np.log(total))

@@ -16,7 +16,7 @@ from dopframe.unsupervised.mass import mass_by_width
 from dopframe.unsupervised.patterns import Patterns
 
 _NO_SHAPES = Shaped(
-    np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0, np.int32), np.empty(0)
+    *(np.empty(0, kind) for kind in (np.int64, np.int32, float, np.int32, float, np.int64))
 )
 
 

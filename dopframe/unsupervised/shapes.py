@@ -61,7 +61,7 @@ def shaped(forests: Forests, patterns: Patterns, weight: Floats) -> Shaped:
     entries = np.flatnonzero(count)
     start = np.searchsorted(entries, offset)
     columns = entries - np.repeat(offset[:-1], np.diff(start))
-    return Shaped(start, columns.astype(np.int32), count[entries], row, share)
+    return Shaped(start, columns.astype(np.int32), count[entries], row, share, widths)
 
 
 @kernel
