@@ -126,24 +126,30 @@ class Model:
         analyse = partial(model._analyse, objective=chosen, prune=prune, count=k_best)
         return track(ordered_map(analyse, examples, jobs), "Parsing", len(examples))
 
-    def score(self, tree: Any) -> Score:
+    def score(self, tree: Any, *, leave_out: bool = False) -> Score:
         """The exact probability and shortest derivation of a tree, or of an Example's tree."""
         example = tree if isinstance(tree, Example) else self.modality.to_example(tree, "1")
         try:
             encoded = self._representation.encode(example)
-            return self._parser().score(encoded, self._representation.query(example.input))
+            return (
+                self._leaving_out(leave_out)
+                ._parser()
+                .score(encoded, self._representation.query(example.input))
+            )
         except InputError as error:
             raise locate(error, example) from None
         except NoAnalysis:
             return Score(None, None)
 
-    def score_input(self, input: Any, *, prune: bool = True, **settings: Any) -> InputScore:
+    def score_input(
+        self, input: Any, *, prune: bool = True, leave_out: bool = False, **settings: Any
+    ) -> InputScore:
         """The probability of an input, summed over its trees."""
         example = self._to_parse(input, "1", self.modality.configured(**settings))
         if example.input is None:
             return InputScore(None, False)
         try:
-            space = self._space(example.input, prune)
+            space = self._leaving_out(leave_out)._space(example.input, prune)
             self._require(space, [InputProbability], "the probability of an input")
             return InputScore(cast(InputProbability, space).log_probability(), space.pruned)
         except InputError as error:
@@ -265,4 +271,5 @@ class Model:
         return replace(best, alternatives=tuple(others)) if others else best
 
     def __repr__(self) -> str:
-        return f"<Model of {self.modality.name}: {len(self.fragments.roots)} trees, {self.options}>"
+        size = f"{len(self.fragments.roots)} {'inputs' if self.options.unsupervised else 'trees'}"
+        return f"<Model of {self.modality.name}: {size}, {self.options}>"

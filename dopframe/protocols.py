@@ -80,18 +80,24 @@ class Space(Protocol):
 
 @runtime_checkable
 class ShortestTrees(Protocol):
+    """A space that serves dop+."""
+
     def shortest_trees(self, count: int) -> Candidates:
         """Trees with the shortest derivations: at least the `count` likeliest, and their ties."""
 
 
 @runtime_checkable
 class LikeliestTrees(Protocol):
+    """A space that serves mpp."""
+
     def likeliest_trees(self, count: int) -> Candidates:
         """At least the `count` most probable trees, and their ties."""
 
 
 @runtime_checkable
 class LikeliestDerivations(Protocol):
+    """A space that serves mpd."""
+
     def likeliest_derivations(self, count: int) -> Candidates:
         """At least the `count` trees whose best derivations are the likeliest, and their ties.
 
@@ -113,6 +119,8 @@ class SimplestTrees(Protocol):
 
 @runtime_checkable
 class Samples(Protocol):
+    """A space that serves monte-carlo."""
+
     def sample(self, draws: int, seed: int, count: int) -> Sequence[tuple[Candidate, int]]:
         """Draw derivations by their probability: the `count` trees that came up most, in that
         order, and how often."""
@@ -120,12 +128,16 @@ class Samples(Protocol):
 
 @runtime_checkable
 class InputProbability(Protocol):
+    """A space that serves `Model.score_input`."""
+
     def log_probability(self) -> float:
         """The sum over all trees of the space."""
 
 
 @runtime_checkable
 class Posteriors(Protocol):
+    """A space that serves max-constituents."""
+
     @property
     def constituent_cost(self) -> float:
         """The posterior above which a constituent is worth including."""
@@ -153,12 +165,16 @@ class Parser(Protocol):
 
 @runtime_checkable
 class FragmentExtraction(Protocol):
+    """The second of DOP's four choices: which fragments count."""
+
     def extract(self, examples: Iterable[Example]) -> Fragments:
         """The fragments of a corpus, whose trees arrive encoded."""
 
 
 @runtime_checkable
 class ProbabilityModel(Protocol):
+    """The last of DOP's four choices: what each fragment weighs."""
+
     def weigh(self, fragments: Fragments) -> Weights: ...
 
 

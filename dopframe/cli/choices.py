@@ -1,4 +1,4 @@
-"""Options that choose an objective, and options that weigh trees."""
+"""Options that choose an objective, that weigh trees, and that pick a modality's format."""
 
 from __future__ import annotations
 
@@ -12,8 +12,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 #: The parameters of `objective_options` that are an objective's settings.
 OBJECTIVE_SETTINGS = ("n", "standard_error", "seed")
 
+format_option = click.option(
+    "--format", default="text", metavar="FORMAT", help="text, json, or a modality's format."
+)
 leave_out_option = click.option(
-    "--leave-out", is_flag=True, help="U-DOP: do without an input's own trees when parsing it."
+    "--leave-out", is_flag=True, help="U-DOP: do without each input's own trees."
 )
 
 

@@ -14,18 +14,20 @@ from dopframe.writing import json_line
 @click.argument("gold")
 @click.argument("predicted")
 @shared.json_option
+@shared.output_option
 @shared.encoding_option
 def command(
     modality: str,
     gold: str,
     predicted: str,
     format: str,
+    output: str | None,
     encoding: str | None,
     settings: dict[str, Any],
 ) -> None:
     """Score predicted trees against gold trees, paired in order."""
     record = dopframe.evaluate(modality, gold, predicted, encoding=encoding, **settings).as_dict()
-    shared.emit([json_line(record) if format == "json" else _text(record)])
+    shared.emit([json_line(record) if format == "json" else _text(record)], output)
 
 
 def _text(record: dict[str, Any]) -> str:

@@ -126,5 +126,5 @@ def _written(
 
         return as_page(explanations, details)
     if format == "json":
-        return (json_line(explanation.record()) for explanation in explanations)
+        return (json_line(explanation.as_dict()) for explanation in explanations)
     return ("\n" * bool(n) + one.text(details) for n, one in enumerate(explanations))

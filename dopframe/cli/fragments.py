@@ -39,6 +39,7 @@ _FORMATS = {".csv": "csv", ".json": "json", ".jsonl": "json"}
 )
 @choices.objective_options
 @shared.no_prune_option
+@choices.leave_out_option
 @shared.jobs_option
 @shared.skip_bad_option
 @shared.encoding_option
@@ -49,6 +50,7 @@ def command(
     used_in: tuple[str, ...],
     objective: str | None,
     no_prune: bool,
+    leave_out: bool,
     jobs: int,
     settings: dict[str, Any],
     skip_bad: bool,
@@ -63,6 +65,7 @@ def command(
     for name, value in {
         "objective": objective,
         "no_prune": no_prune or None,
+        "leave_out": leave_out or None,
         **choice,
         **settings,
     }.items():
@@ -75,13 +78,13 @@ def command(
         modality = model.modality.configured(**settings, **own)
         inputs = dopframe.read_inputs(modality, used_in, skip_bad=skip_bad, encoding=encoding)
         options |= chosen | {"objective": objective, "prune": not no_prune, "jobs": jobs}
-        options["used_in"] = inputs
+        options |= {"used_in": inputs, "leave_out": leave_out}
     found = dopframe.top_fragments(model, **options)
     if not found:
         log.warning("no fragment fits")
     format = format or _FORMATS.get(PurePath(output or "").suffix.lower(), "text")
     if format == "json":
-        shared.emit((json_line(info.record()) for info in found), output)
+        shared.emit((json_line(info.as_dict()) for info in found), output)
     elif format == "csv":
         shared.emit([tables.as_csv(found, bool(used_in))], output)
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import dopframe
-from dopframe.cli import shared
+from dopframe.cli import choices, shared
 
 log = logging.getLogger("dopframe")
 
@@ -22,7 +22,7 @@ log = logging.getLogger("dopframe")
     "--max-length",
     type=int,
     metavar="N",
-    help="The most words or notes in a sample. Default: the most that the modality reads.",
+    help="The most words or notes in a sample. Default: the most that the model reads.",
 )
 @click.option(
     "--require",
@@ -30,7 +30,7 @@ log = logging.getLogger("dopframe")
     multiple=True,
     help="A word that every sample has. Repeat it for more words, or more occurrences.",
 )
-@click.option("--format", default="text", help="text, json, or one of the modality's formats.")
+@choices.format_option
 @shared.output_option
 def command(
     model_name: str,
@@ -41,7 +41,7 @@ def command(
     format: str,
     output: str | None,
 ) -> None:
-    """Draw random trees, with their sentences or melodies, from a model.
+    """Draw random trees, with their sentences or melodies.
 
     MODEL is a file, or a modality's name for its default model. In a format that holds one item,
     such as MIDI, -o tune.mid gives tune-1.mid, tune-2.mid and so on, and -o FOLDER/ fills a folder.

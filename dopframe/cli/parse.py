@@ -19,11 +19,9 @@ log = logging.getLogger("dopframe")
 @shared.no_prune_option
 @choices.leave_out_option
 @click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
-@click.option("--format", default="text", help="text, json, or one of the modality's formats.")
+@choices.format_option
 @shared.output_option
-@click.option(
-    "--jobs", "-j", type=int, default=1, help="Cores to use. The output does not depend on it."
-)
+@shared.jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @shared.skip_bad_option
 @shared.encoding_option

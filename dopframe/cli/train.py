@@ -48,7 +48,14 @@ log = logging.getLogger("dopframe")
 )
 @click.option("--contiguous", is_flag=True, help="U-DOP: no site between two words of a fragment.")
 @choices.weight_options
-@click.option("--jobs", "-j", type=click.IntRange(1), expose_value=False, help="Training uses one.")
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1),
+    expose_value=False,
+    metavar="N",
+    help="Training uses one.",
+)
 @shared.skip_bad_option
 @shared.encoding_option
 def command(

@@ -27,7 +27,7 @@ class Weights:
     its probability as above, and scales those of each root label to sum to one.
 
     The same holds for U-DOP, where a node's `log_root` goes for all nodes of all its binary trees.
-    With `even`, each of those shares it evenly among its fragments; `patterns` replace it.
+    With `even`, each of those shares it evenly among its fragments.
     A tree's probability is multiplied by `left` for each left child of more than one token.
     """
 
@@ -37,6 +37,7 @@ class Weights:
     listed: FragmentList | None = None
     even: bool = False
     left: float = 1.0
+    #: Not for plugins: the list that the estimator ml makes of U-DOP's fragments.
     patterns: PatternList | None = None
 
     def check(self, fragments: Fragments) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,12 +34,12 @@ class Explanation:
     caveats: tuple[str, ...]
     _model: Model = field(compare=False)
 
-    def record(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, Any]:
         """As JSON data: what `parse` writes, and the rest."""
         return _record(self._model.modality, self.analysis) | {
             "objective": self.objective,
-            "derivation": [step.record() for step in self.steps],
-            "runners_up": [rival.record() for rival in self.runners_up],
+            "derivation": [step.as_dict() for step in self.steps],
+            "runners_up": [rival.as_dict() for rival in self.runners_up],
             "caveats": list(self.caveats),
         }
 
@@ -104,8 +104,8 @@ def explain(
         unit = next((unit for token in tokens if token for unit in token[1]), None)
         rivals, is_cut_off = runners_up_of(model, winner, name, runners_up, unit, prune, settings)
     caveats = _caveats(winner, steps, is_cut_off)
-    if leave_out:
-        caveats.append("The fragments' own figures and origins include the input's own trees.")
+    if model.fragments.unsupervised:
+        caveats += _unsupervised_caveats(model, tree.leaves(), leave_out)
     if runners_up and not rivals:
         is_all = not (winner.pruned or winner.cut_off or is_cut_off)
         caveats.append("No other tree was found." if is_all else "No other tree was left.")
@@ -115,6 +115,16 @@ def explain(
 def check_limits(runners_up: int, origins: int) -> None:
     check_whole("the number of runners-up", runners_up, 0, MAX_RUNNERS_UP)
     check_whole("the number of origins", origins, 0, None)
+
+
+def _unsupervised_caveats(model: Model, words: Sequence[str], leave_out: bool) -> Iterator[str]:
+    known, left = model.fragments._numbers[1], model._weights.left
+    if unknown := ", ".join(dict.fromkeys(word for word in words if word not in known)):
+        yield f"The corpus lacks {unknown}. Each matches any word, and figures sum over those."
+    if left < 1:
+        yield f"A tree's probability is multiplied by {left:.3g} for each phrase on a left branch."
+    if leave_out:
+        yield "The fragments' own figures and origins include the input's own trees."
 
 
 def _caveats(winner: Analysis, steps: Sequence[Step], rivals_cut_off: bool) -> list[str]:

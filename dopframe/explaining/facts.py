@@ -57,7 +57,7 @@ class FragmentInfo:
     def depth(self) -> int:
         return depth_of(self.encoded)
 
-    def record(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, Any]:
         """As JSON data."""
         return {
             "fragment": str(self.fragment),

@@ -38,7 +38,7 @@ class RunnerUp:
     has: tuple[Constituent, ...]
     lacks: tuple[Constituent, ...]
 
-    def record(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, Any]:
         analysis = self.analysis
         return {
             "tree": str(analysis.tree),

@@ -32,8 +32,8 @@ class Step(FragmentInfo):
     is_given: bool = False
     is_detail: bool = False
 
-    def record(self) -> dict[str, Any]:
-        return super().record() | {
+    def as_dict(self) -> dict[str, Any]:
+        return super().as_dict() | {
             "passage": self.passage,
             "place": {unit: list(ends) for unit, ends in self.place.items()},
             "given": self.is_given,

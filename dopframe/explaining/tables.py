@@ -51,7 +51,7 @@ def as_csv(found: Sequence[FragmentInfo], with_uses: bool) -> str:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(columns)
     for info in found:
-        record = info.record() | {"origins": "; ".join(map(str, info.origins))}
+        record = info.as_dict() | {"origins": "; ".join(map(str, info.origins))}
         writer.writerow(_cell(record[name]) for name in columns)
     return file.getvalue()
 

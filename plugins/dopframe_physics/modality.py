@@ -17,8 +17,8 @@ class Physics(Modality):
     text_format = "steps"
     measure = "F1 over equations with their sets of leaves"
     flags = (
-        Flag("max_fragments", "Search up to this many fragments.", ("parse",), "N"),
-        Flag("budget", "Steps of work before a problem is undecided.", ("parse",), "STEPS"),
+        Flag("max_fragments", "search up to this many fragments.", ("parse",), "N"),
+        Flag("budget", "steps of work before a problem is undecided.", ("parse",), "STEPS"),
     )
     max_fragments: int | None = None
     budget: int | None = None

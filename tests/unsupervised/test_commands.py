@@ -59,8 +59,13 @@ def test_adding_explaining_and_leaving_out(cli, train, tmp_path):
     (whole,), (without,) = cli(*explain).records, cli(*explain, "--leave-out").records
     assert whole["derivation"][0]["origins"] == ["stdin/1"] and whole["derivation"][0]["count"] == 1
     assert without["log_probability"] != whole["log_probability"]
+    assert "The corpus lacks cow." in cli("explain", model, "the cow barks").out
     parsed = cli("parse", model, "-", "--leave-out", "--format", "json", stdin="the cat barks")
     assert parsed.records[0]["log_probability"] == without["log_probability"]
+    tree = parsed.records[0]["tree"]
+    cli("score", model, "-", "--leave-out", "--format", "json", "-o", tmp_path / "s", stdin=tree)
+    scored = json.loads((tmp_path / "s").read_text())
+    assert scored["log_probability"] == pytest.approx(without["log_probability"])
     before = dopframe.load(tmp_path / "m").parse("the cat barks")
     assert before.log_probability == pytest.approx(without["log_probability"])
 
