@@ -18,8 +18,8 @@ from dopframe.tree import Tree, escape, split_tokens
 
 log = logging.getLogger("dopframe")
 
-# The commands that neither train nor parse.
-_WITHOUT_MODEL = {"convert", "eval"}
+# A flag of only these commands bears on neither training nor parsing.
+_WITHOUT_MODEL = {"compare", "convert", "eval"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Flag:
     """A setting of one modality: `--name` on the listed commands, and a keyword in the API.
 
     It sets the modality's attribute of that name. Without a `metavar` it is a switch.
+    `compare` takes the flags that list it; if none does, those of `train`, `parse` and `eval`.
     """
 
     name: str
@@ -69,6 +70,9 @@ class Modality:
     measure = "labelled F1 over all nodes"
     #: How many test items `compare` samples when not asked for all.
     sample_size = 100
+    #: What `configured` has set, wherever a subclass keeps it.
+    _settings: Mapping[str, Any] = {}
+    _ignores_labels = False
 
     def __init__(
         self, name: str, summary: str = "", train: str | None = None, test: str | None = None
@@ -86,6 +90,19 @@ class Modality:
             if name not in {flag.name for flag in self.flags}:
                 raise UsageError(f"{self.name} has no option --{name.replace('_', '-')}")
             setattr(chosen, name, value)
+        chosen._settings = {**self._settings, **settings}
+        return chosen
+
+    def without_labels(self) -> Self:
+        """The modality as `compare` scores U-DOP, whose trees have no labels.
+
+        A subclass whose own `match` looks at labels returns a copy in which it does not.
+        """
+        if type(self).match is not Modality.match:
+            return self
+        chosen = copy.copy(self)
+        chosen._ignores_labels = True
+        chosen.measure = "unlabelled F1 over spans of two tokens or more"
         return chosen
 
     def _claim_flags(self, values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -240,6 +257,8 @@ class Modality:
         """
         if predicted.tree and gold.tree and predicted.tree.leaves() != gold.tree.leaves():
             raise InputError(f"the tokens differ from those of the gold tree {gold.id}")
+        if self._ignores_labels:
+            return {"unlabelled": Match.of(_wide_spans(gold.tree), _wide_spans(predicted.tree))}
         return {"constituent": Match.of(_spans(gold.tree), _spans(predicted.tree))}
 
     def details(self, pairs: Sequence[tuple[Example, Example]]) -> Mapping[str, Any]:
@@ -252,3 +271,7 @@ class Modality:
 
 def _spans(tree: Tree | None) -> list[tuple[str, int, int]]:
     return [(node.label, start, end) for node, start, end in tree.spans()] if tree else []
+
+
+def _wide_spans(tree: Tree | None) -> set[tuple[int, int]]:
+    return {(start, end) for _, start, end in _spans(tree) if end - start > 1}

@@ -91,6 +91,17 @@ def example_digests(examples: Iterable[Example]) -> list[bytes]:
     return [hashlib.sha256(text.encode(errors="backslashreplace")).digest() for text in described]
 
 
+def annotation_digest(examples: Iterable[Example]) -> str:
+    """Of the trees that a subclass of Example adds, which a modality may score against."""
+    trees = (
+        str(value)
+        for example in examples
+        for field in fields(example)
+        if field.name != "tree" and isinstance(value := getattr(example, field.name), Tree)
+    )
+    return joint_digest(tree.encode(errors="backslashreplace") for tree in trees)
+
+
 def joint_digest(digests: Iterable[bytes]) -> str:
     return hashlib.sha256(b"".join(digests)).hexdigest()
 

@@ -15,14 +15,14 @@ from dopframe.registry import find_modality
 
 
 def write(
-    modality: str | Modality, examples: Iterable[Example], format: str = "text"
+    modality: str | Modality, examples: Iterable[Example], format: str = "text", **settings: Any
 ) -> Iterator[str | bytes]:
     """Yield the pieces of a file: "json", "text", or one of the modality's `formats`.
 
     Only binary formats yield bytes. In JSON an analysis holds its alternatives; in other formats
-    they follow it.
+    they follow it. Other keywords are the modality's flags.
     """
-    kind = find_modality(modality)
+    kind = find_modality(modality, **settings)
     if format == "json":
         return (json_line(_record(kind, example)) for example in examples)
     if format != "text" and format not in kind.formats:

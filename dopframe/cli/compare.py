@@ -1,15 +1,18 @@
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import zip_longest
 from typing import Any
 
 import click
 
 import dopframe
 from dopframe.cli import shared
+from dopframe.experiments.flags import offered_flags
 from dopframe.experiments.grid import DEPTHS, OBJECTIVES, OPTION_TYPES
 from dopframe.experiments.report.text import text_table
+from dopframe.registry import registry
 from dopframe.writing import json_line
 
 _DEPTHS = ",".join(str(depth or "all") for depth in DEPTHS)
@@ -18,7 +21,25 @@ _HELP = {
     "representation": "plain, or refined (the default).",
     "estimator": "Estimators. The representation has a default.",
     "seed": "Seeds for training. The first also chooses the samples and folds.  [default: 0]",
+    "unsupervised": "U-DOP, scored without labels. Alone it means true, as do the next three.",
+    "leave_out": "Values of parse's --leave-out.",
 }
+_AXES = {**OPTION_TYPES, "leave_out": (bool,)}
+_SWITCHES = {f"--{name.replace('_', '-')}" for name, types in _AXES.items() if types == (bool,)}
+
+
+class _Command(shared.CommandWithFlags):
+    def offered(self, modality: dopframe.Modality) -> Iterable[dopframe.Flag]:
+        return offered_flags(modality).values()
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A modality's name after a switch is not the switch's value."""
+        names = registry().offers("modality")
+        spelled = [
+            f"{word}=true" if word in _SWITCHES and following in names else word
+            for word, following in zip_longest(args, args[1:])
+        ]
+        return super().parse_args(ctx, spelled)
 
 
 def _value(text: str, types: tuple[type, ...]) -> Any:
@@ -33,22 +54,25 @@ def _value(text: str, types: tuple[type, ...]) -> Any:
 
 
 def _values(_context: click.Context, option: click.Parameter, text: str | None) -> Any:
-    types = OPTION_TYPES.get(str(option.name), (str,))
+    types = _AXES.get(str(option.name), (str,))
     values = [_value(part.strip(), types) for part in text.split(",")] if text is not None else None
     return values[0] if values and len(values) == 1 else values
 
 
 def _axes(command: Callable[..., None]) -> Callable[..., None]:
-    """A flag for each field of `Options`."""
-    for name in reversed(OPTION_TYPES):
+    """A flag for each field of `Options`, and for leaving out."""
+    for name in reversed(_AXES):
         flag = f"--{name.replace('_', '-')}"
         flags = ["--depths", flag] if name == "max_depth" else [flag]
         text = _HELP.get(name, f"Values of train's {flag}.")
-        command = click.option(*flags, name, metavar="LIST", callback=_values, help=text)(command)
+        how: dict[str, Any] = {"metavar": "LIST"}
+        if flag in _SWITCHES:
+            how = {"metavar": "[LIST]", "is_flag": False, "flag_value": "true"}
+        command = click.option(*flags, name, callback=_values, help=text, **how)(command)
     return command
 
 
-@click.command("compare")
+@click.command("compare", cls=_Command)
 @click.argument("modalities", metavar="[MODALITY]...", nargs=-1)
 @click.option("--config", metavar="FILE", help="Run the grids of a TOML file. Flags override it.")
 @click.option(
@@ -64,6 +88,7 @@ def _axes(command: Callable[..., None]) -> Callable[..., None]:
     help=f"dop+ is always shown.  [default: {','.join(OBJECTIVES)}]",
 )
 @_axes
+@click.option("--no-word-nodes", is_flag=True, help="The same as --word-nodes false.")
 @click.option("--full", is_flag=True, help="Use whole test sets, not samples of them.")
 @click.option("--sample", type=int, metavar="N", help="Test on a sample of N items.")
 @click.option("--max-length", type=int, metavar="N", help="Test only on inputs up to this length.")
@@ -84,8 +109,10 @@ def command(
     train: tuple[str, ...],
     test: tuple[str, ...],
     no_prune: bool,
+    no_word_nodes: bool,
     intervals: bool,
     format: str,
+    settings: dict[str, Any],
     **options: Any,
 ) -> None:
     """Compare models and objectives across modalities.
@@ -93,11 +120,15 @@ def command(
     By default: DOP+ and most-probable-parse, by fragment depth. A LIST has commas between its
     values, and "all" for no limit. Every combination of the values is measured.
     """
-    settings = {name: value for name, value in options.items() if value is not None}
-    if "against" in settings:
-        settings["against"] = settings["against"].replace("-", "_")
+    given = {name: value for name, value in options.items() if value is not None}
+    if "against" in given:
+        given["against"] = given["against"].replace("-", "_")
+    if no_word_nodes and given.setdefault("word_nodes", False) is not False:
+        raise dopframe.UsageError("--no-word-nodes cannot go with --word-nodes")
+    if settings:
+        given["flags"] = settings
     cells = dopframe.compare(
-        modalities, prune=False if no_prune else None, **_corpora(train, test), **settings
+        modalities, prune=False if no_prune else None, **_corpora(train, test), **given
     )
     if format == "json":
         shared.emit(json_line(cell.as_dict()) for cell in cells)

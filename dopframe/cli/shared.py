@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from dopframe.errors import UsageError
-from dopframe.modality import Flag
+from dopframe.modality import Flag, Modality
 from dopframe.progress import paused
 from dopframe.registry import registry
 from dopframe.storage import atomic_write
@@ -32,14 +32,17 @@ class CommandWithFlags(click.Command):
         }
         return super().invoke(ctx)
 
+    def offered(self, modality: Modality) -> Iterable[Flag]:
+        names = {self.name, *self.also}
+        return (flag for flag in modality.flags if names.intersection(flag.commands))
+
     def _flags(self, ctx: click.Context) -> dict[str, click.Option]:
         if __name__ not in ctx.meta:
             taken = {parameter.name for parameter in self.params}
             owners: dict[str, dict[str, Flag]] = defaultdict(dict)
             for modality in registry().offers("modality").values():
-                for flag in modality.flags:
-                    is_for_command = {self.name, *self.also}.intersection(flag.commands)
-                    if is_for_command and flag.name not in taken:
+                for flag in self.offered(modality):
+                    if flag.name not in taken:
                         owners[flag.name][modality.name] = flag
             ctx.meta[__name__] = {name: _option(name, flags) for name, flags in owners.items()}
         flags: dict[str, click.Option] = ctx.meta[__name__]

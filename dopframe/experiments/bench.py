@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dopframe.analysis import Analysis
-from dopframe.errors import DopframeError
+from dopframe.errors import DopframeError, UsageError
 from dopframe.example import Example
 from dopframe.experiments.scores import match_pair
 from dopframe.experiments.splits import Split
@@ -17,6 +17,8 @@ from dopframe.modality import Match, Modality
 from dopframe.model import Model
 from dopframe.options import Options
 from dopframe.training import Trainer
+from dopframe.tree import Tree
+from dopframe.unsupervised import LABEL
 from dopframe.writing import write
 
 
@@ -25,6 +27,7 @@ class Task:
     split: Split
     options: Options
     prune: bool
+    leave_out: bool
     objective: str
 
 
@@ -70,8 +73,14 @@ class Bench:
     def __call__(self, task: Task) -> Outcome:
         model = self._model(task.split.train, task.options)
         gold = [self._examples[position] for position in task.split.test]
-        analyses = model.parse_all(gold, task.objective, prune=task.prune, jobs=self._threads)
-        items = [self._item(*pair) for pair in zip(gold, analyses, strict=True)]
+        analyses = model.parse_all(
+            gold, task.objective, prune=task.prune, leave_out=task.leave_out, jobs=self._threads
+        )
+        items = []
+        for example, analysis in zip(gold, analyses, strict=True):
+            if task.options.unsupervised:
+                self._refuse_labelled_score(example, analysis)
+            items.append(self._item(example, analysis))
         return Outcome(str(model.options.estimator), len(model.fragments.roots), items)
 
     def _model(self, train: tuple[int, ...], options: Options) -> Model:
@@ -90,6 +99,23 @@ class Bench:
             if isinstance(found := self._last[1], DopframeError):
                 raise found
             return found
+
+    def _refuse_labelled_score(self, gold: Example, analysis: Analysis) -> None:
+        """A modality's own measure is tried on the gold tree, stripped of labels as U-DOP's is."""
+        if not gold.tree or not analysis.tree:
+            return
+        if any(node.label != LABEL for node, _, _ in analysis.tree.spans()):
+            return
+        kind, stripped = self._modality, gold.tree.fold(lambda _, children: Tree(LABEL, children))
+        ideal, best = (
+            next(iter(match_pair(kind, gold, Example(gold.id, gold.input, tree)).values()), None)
+            for tree in (gold.tree, stripped)
+        )
+        if ideal != best:
+            raise UsageError(
+                f"U-DOP's trees have no labels, and the measure of {kind.name} needs them; "
+                "the modality can offer another through without_labels"
+            )
 
     def _item(self, gold: Example, analysis: Analysis) -> Item:
         found = match_pair(self._modality, gold, analysis)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from math import nan
 from typing import Any
@@ -60,6 +61,11 @@ class Cell:
     #: The paired t-test of that difference over the folds.
     t: float | None = None
     p: float | None = None
+    leave_out: bool = False
+    #: The modality's flags, and those that hold over them for one part of the corpus.
+    flags: Mapping[str, Any] = field(default_factory=dict)
+    train_flags: Mapping[str, Any] = field(default_factory=dict)
+    test_flags: Mapping[str, Any] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         """The flat object that `--format json` prints."""

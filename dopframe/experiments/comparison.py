@@ -10,7 +10,8 @@ from typing import Any
 
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.config import Config, read_grids
-from dopframe.experiments.grid import DEPTHS, make_grid
+from dopframe.experiments.flags import flag_table
+from dopframe.experiments.grid import DEPTHS, flag_names, make_grid
 from dopframe.experiments.plan import conclude, plan_cells
 from dopframe.experiments.running import Runner
 from dopframe.experiments.splits import Library
@@ -53,7 +54,8 @@ def compare(
 
     `config` is a TOML file of grids, or its content as a dict; `modalities` then picks out some.
     Other keywords are that file's settings, and override it. Among them is every field of
-    `Options`, with one value or a list.
+    `Options`, with one value or a list. The modalities' flags are keywords too; one that has the
+    name of a setting goes in the dict `flags`.
 
     `jobs` is a number of processes, and `scheduler` the address of a Dask cluster; neither changes
     the results. The folder `output` gets tables, predictions and a report, and keeps finished cells
@@ -80,6 +82,9 @@ def compare(
         "seed": seed,
     }
     settings |= {key: value for key, value in named.items() if value is not None}
+    known = flag_names()
+    if flags := {name: settings.pop(name) for name in list(settings) if name in known}:
+        settings["flags"] = flag_table(settings.get("flags", {}), "flags", "flags") | flags
     names = [modalities] if isinstance(modalities, str) else list(modalities)
     if config is None:
         grids = [make_grid({"modality": names, "max_depth": DEPTHS, **settings})]

@@ -11,7 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from dopframe.errors import InputError, UsageError
-from dopframe.experiments.grid import BadSetting, Grid, beside, check_keys, make_grid
+from dopframe.experiments.corpora import beside
+from dopframe.experiments.flags import check_offered, flag_table
+from dopframe.experiments.grid import Grid, check_keys, make_grid
+from dopframe.experiments.settings import BadSetting
 from dopframe.registry import find_modality
 from dopframe.sources import Source
 
@@ -34,6 +37,7 @@ def read_grids(config: Config, overrides: Mapping[str, Any], only: Sequence[str]
     number = None
     try:
         common, tables = _sections(document)
+        shared = _flags(common) | _flags(overrides)
         for number, table in enumerate(tables, 1):
             check_keys(table)
             own = _merged(common, table)
@@ -41,14 +45,16 @@ def read_grids(config: Config, overrides: Mapping[str, Any], only: Sequence[str]
                 own = _with_paths(own, Path(source.name).parent)
             if len(tables) > 1:
                 own.setdefault("title", f"Grid {number}")
-            grid = make_grid(_merged({"modality": only}, _merged(own, overrides)))
+            grid = make_grid(_merged({"modality": only}, _merged(own, overrides)), shared)
             if any(grid.title == other.title for other in grids):
                 raise BadSetting(f"two grids have the title {grid.title!r}", "title")
             grids.append(grid)
+        number = None
+        check_offered(shared, (kind for grid in grids for kind in grid.modalities), "flags")
     except BadSetting as error:
-        if source is None or error.key in overrides:
+        if source is None or _is_overridden(error, overrides):
             raise
-        raise InputError(str(error), source.name, _line(source, number, error.key)) from None
+        raise InputError(str(error), source.name, _line(source, number, error)) from None
     if not wanted:
         return grids
     if missing := wanted - {kind.name for grid in grids for kind in grid.modalities}:
@@ -88,11 +94,23 @@ def _sections(document: Mapping[str, Any]) -> tuple[dict[str, Any], Sequence[Map
 
 
 def _merged(general: Mapping[str, Any], special: Mapping[str, Any]) -> dict[str, Any]:
-    """`corpus` and the pair of `train` and `test` say the same thing, so either hides the other."""
+    """`corpus` and the pair of `train` and `test` say the same thing, so either hides the other.
+    Flags are merged one by one."""
     hidden = (
         _CORPUS_KEYS if "corpus" in special else {"corpus"} if _CORPUS_KEYS & {*special} else ()
     )
-    return {key: value for key, value in general.items() if key not in hidden} | dict(special)
+    kept = {key: value for key, value in general.items() if key not in hidden}
+    return {**kept, **special, "flags": _flags(general) | _flags(special)}
+
+
+def _flags(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return flag_table(settings.get("flags", {}), "flags", "flags")
+
+
+def _is_overridden(error: BadSetting, overrides: Mapping[str, Any]) -> bool:
+    if error.key == "flags" and isinstance(flags := overrides.get("flags"), Mapping):
+        return error.flag in flags
+    return error.key in overrides
 
 
 def _with_paths(table: Mapping[str, Any], folder: Path, within: str = "") -> dict[str, Any]:
@@ -111,14 +129,20 @@ def _with_paths(table: Mapping[str, Any], folder: Path, within: str = "") -> dic
     return found
 
 
-def _line(source: Source, grid: int | None, key: str | None) -> int | None:
-    """Where `key` is set for a grid, or else where the grid begins: tomllib keeps no places."""
-    setting = re.compile(rf"""\s*(\[+\s*(grid\.)?)?["']?{re.escape(key or "")}["']?\s*[=.\]]""")
-    starts: dict[int | None, int] = {}
-    found: dict[int | None, int] = {}
+def _line(source: Source, grid: int | None, error: BadSetting) -> int | None:
+    """Where a grid has a bad setting, or else where the grid begins: tomllib keeps no places."""
+    patterns = []
+    if error.flag:
+        # After a brace, a comma or a dot, or else at the start of a line.
+        patterns.append(rf"""([^#]*[{{,.])?\s*["']?{re.escape(error.flag)}["']?\s*=""")
+    if error.key:
+        patterns.append(rf"""\s*(\[+\s*(grid\.)?)?["']?{re.escape(error.key)}["']?\s*[=.\]]""")
+    sections: list[list[tuple[int, str]]] = [[]]
     for number, line in enumerate(source.lines(), 1):
         if _GRID_HEADER.match(line):
-            starts[len(starts) + 1] = number
-        elif key and setting.match(line):
-            found.setdefault(len(starts), number)
-    return found.get(grid) or found.get(0) or starts.get(grid)
+            sections.append([])
+        sections[-1].append((number, line))
+    own = sections[grid] if grid and grid < len(sections) else []
+    lines = [*own, *sections[0]]
+    found = (number for pattern in patterns for number, line in lines if re.match(pattern, line))
+    return next(found, own[0][0] if own else None)

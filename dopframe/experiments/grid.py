@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from itertools import product
 from math import prod
-from pathlib import Path
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_type_hints
 from unicodedata import category
 
 from dopframe.components import choose_components
 from dopframe.errors import DopframeError, UsageError
+from dopframe.experiments.corpora import Corpora, check_distinct, read_corpora
+from dopframe.experiments.flags import (
+    check_offered,
+    flag_table,
+    offered_flags,
+    part_flags,
+    with_flags,
+)
+from dopframe.experiments.settings import BadSetting, distinct, listed, typed
 from dopframe.modality import Modality
 from dopframe.objectives.choosing import find_objective
 from dopframe.options import Options, check_whole
-from dopframe.reading import named_corpus
 from dopframe.registry import find_modality, registry
 
 T = TypeVar("T")
@@ -34,33 +40,17 @@ OPTION_TYPES: dict[str, tuple[type, ...]] = {
     for hint in [hints[field.name]]
 }
 #: The axes along which cells share their test items, and so can be compared in pairs.
-PAIRED_AXES = (*OPTION_TYPES, "prune", "objective")
+PAIRED_AXES = (*OPTION_TYPES, "prune", "leave_out", "objective")
 SETTINGS = (
     *("title", "modality", "corpus", "train", "test", *PAIRED_AXES),
-    *("sample", "max_length", "folds", "split_seed", "against"),
+    *("sample", "max_length", "folds", "split_seed", "against", "flags"),
 )
-_TYPE_NAMES = {int: "a whole number", float: "a number", bool: "true or false", str: "a name"}
-
-
-class BadSetting(UsageError):
-    """Knows its `key`, so that a file's reader can add the line."""
-
-    def __init__(self, message: str, key: str | None = None) -> None:
-        super().__init__(message)
-        self.key = key
-
-
-@dataclass(frozen=True)
-class Corpora:
-    """What to train and test on, as `read_corpus` takes it. None is the modality's default."""
-
-    train: Any = None
-    test: Any = None
 
 
 @dataclass(frozen=True)
 class Grid:
     title: str
+    #: With the grid's flags set.
     modalities: tuple[Modality, ...]
     corpora: tuple[Corpora, ...]
     #: The values on each of `PAIRED_AXES`.
@@ -73,14 +63,24 @@ class Grid:
     #: The axis whose first value the others are tested against, if any axis varies.
     against: str | None
 
-    def points(self) -> Iterator[tuple[Options, bool, str]]:
-        """Options, pruning and objective, with all uses of one model together."""
-        for *values, prune, objective in product(*(self.axes[name] for name in PAIRED_AXES)):
-            yield Options(**dict(zip(OPTION_TYPES, values, strict=True))), prune, objective
+    def points(self) -> Iterator[tuple[Options, bool, bool, str]]:
+        """Options, pruning, leaving out and objective, with all uses of one model together."""
+        for *values, prune, leave_out, objective in product(
+            *map(self.axes.__getitem__, PAIRED_AXES)
+        ):
+            options = Options(**dict(zip(OPTION_TYPES, values, strict=True)))
+            yield options, prune, leave_out, objective
+
+    def scorer(self, kind: Modality) -> Modality:
+        """Cells that share a table share their measure, so one of U-DOP takes labels from all."""
+        return kind.without_labels() if any(self.axes["unsupervised"]) else kind
 
 
-def make_grid(settings: Mapping[str, Any]) -> Grid:
-    """Check everything that can be checked now: a misspelt name should not fail minutes later."""
+def make_grid(settings: Mapping[str, Any], shared_flags: Collection[str] = ()) -> Grid:
+    """Check everything that can be checked now: a misspelt name should not fail minutes later.
+
+    The `shared_flags` hold for other grids too, so this one's modalities may lack them.
+    """
     check_keys(settings)
 
     def read(key: str, check: Callable[[Any], T], default: Any = None) -> T:
@@ -90,19 +90,25 @@ def make_grid(settings: Mapping[str, Any]) -> Grid:
             raise BadSetting(str(error), key) from None
 
     def axis(key: str, check: Callable[[str, Any], T], default: Any) -> tuple[T, ...]:
-        return read(key, lambda values: _distinct(key, values, check), default)
+        return read(key, lambda values: distinct(key, values, check), default)
 
     axes: dict[str, tuple[Any, ...]] = {
         name: axis(name, _option, getattr(Options(), name)) for name in OPTION_TYPES
     }
-    axes["prune"] = axis("prune", lambda key, value: _typed(key, value, (bool,)), True)
+    for name, default in (("prune", True), ("leave_out", False)):
+        axes[name] = axis(name, lambda key, value: typed(key, value, (bool,)), default)
     axes["objective"] = axis("objective", _objective, OBJECTIVES)
     folds = read("folds", lambda value: _count("folds", value, 2))
-    corpora = _corpora(settings)
+    corpora = read_corpora(settings)
     kinds = read("modality", lambda names: _modalities(names, corpora, folds), ())
     if (size := prod(map(len, [kinds, corpora, *axes.values()]))) > MAX_CELLS:
         raise BadSetting(f"{size:,} cells are past the limit of {MAX_CELLS:,} a grid")
     _check_names(kinds, axes)
+    flags = flag_table(settings.get("flags", {}), "flags", "flags")
+    check_offered((name for name in flags if name not in shared_flags), kinds, "flags")
+    kinds = tuple(with_flags(kind, flags, "flags") for kind in kinds)
+    corpora = tuple(_with_checked_flags(one, kinds, folds) for one in corpora)
+    check_distinct(corpora)
     return Grid(
         title=read("title", _title, ""),
         modalities=kinds,
@@ -111,7 +117,7 @@ def make_grid(settings: Mapping[str, Any]) -> Grid:
         sample=read("sample", lambda v: v if v == "all" else _count("sample", v, 1)),
         max_length=read("max_length", lambda value: _count("max_length", value, 1)),
         folds=folds,
-        split_seed=read("split_seed", lambda v: _typed("split_seed", v, (int,)), axes["seed"][0]),
+        split_seed=read("split_seed", lambda v: typed("split_seed", v, (int,)), axes["seed"][0]),
         against=read("against", lambda name: _against(name, axes)),
     )
 
@@ -121,50 +127,31 @@ def check_keys(settings: Mapping[str, Any]) -> None:
         if key not in SETTINGS:
             close = get_close_matches(str(key), SETTINGS, 1, 0.5)
             hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(SETTINGS)}"
+            if key in flag_names():
+                hint = f"a modality's flag goes in flags = {{{key} = ...}}"
             raise BadSetting(f"unknown setting {key!r}; {hint}", key)
 
 
-def corpus_name(corpus: Any) -> str:
-    parts = corpus if type(corpus) in (list, tuple) else [corpus]
-    if parts and all(map(_is_name, parts)):
-        return ", ".join(map(os.fspath, parts))
-    return "given examples"
+def flag_names() -> set[str]:
+    """The modalities' flags, less those whose names are a grid's own."""
+    kinds = registry().offers("modality").values()
+    return {name for kind in kinds for name in offered_flags(kind)}.difference(SETTINGS)
 
 
-def beside(folder: Path, corpus: Any) -> Any:
-    """A corpus as a file in `folder` means it: relative paths start there."""
-    if isinstance(corpus, list):
-        return [beside(folder, part) for part in corpus]
-    is_path = isinstance(corpus, str) and corpus != "-" and not named_corpus(corpus)
-    return os.fspath(folder / corpus) if is_path else corpus
-
-
-def _is_name(part: object) -> bool:
-    if isinstance(part, str):
-        return not part.lstrip().startswith("(") or os.path.exists(part)
-    return isinstance(part, os.PathLike)
-
-
-def _listed(values: Any) -> list[Any]:
-    several = isinstance(values, Sequence | Iterator | set) and not isinstance(values, str)
-    return list(values) if several else [values]
-
-
-def _distinct(key: str, values: Any, check: Callable[[str, Any], T]) -> tuple[T, ...]:
-    if not (listed := _listed(values)):
-        raise UsageError(f"{key} needs at least one value")
-    return tuple(dict.fromkeys(check(key, value) for value in listed))
-
-
-def _typed(key: str, value: Any, types: tuple[type, ...]) -> Any:
-    if type(value) is int and float in types and int not in types:
-        return float(value)
-    if type(value) not in types:
-        expected = [_TYPE_NAMES.get(kind, kind.__name__) for kind in types if kind is not NoneType]
-        if NoneType in types:
-            expected.append('"default"' if str in types else '"all"')
-        raise UsageError(f"{key} takes {' or '.join(expected)}, not {value!r:.60}")
-    return value
+def _with_checked_flags(own: Corpora, kinds: Sequence[Modality], folds: int | None) -> Corpora:
+    if own.train_flags == own.test_flags == {}:
+        return own
+    if len(kinds) != 1:
+        raise BadSetting("name exactly one modality to give a corpus flags", "corpus")
+    if folds:
+        raise BadSetting(
+            "folds pool the two parts of a corpus, so neither takes flags of its own", "corpus"
+        )
+    return replace(
+        own,
+        train_flags=part_flags(kinds[0], own.train_flags, "train"),
+        test_flags=part_flags(kinds[0], own.test_flags, "test"),
+    )
 
 
 def _option(name: str, value: Any) -> Any:
@@ -172,18 +159,18 @@ def _option(name: str, value: Any) -> Any:
     # TOML has no null.
     if NoneType in types and (value == "default" or (str not in types and value == "all")):
         return None
-    value = _typed(name, value, types)
+    value = typed(name, value, types)
     Options(**{name: value})
     return value
 
 
 def _objective(key: str, name: Any) -> str:
-    find_objective(_typed(key, name, (str,)))
+    find_objective(typed(key, name, (str,)))
     return str(name)
 
 
 def _title(value: Any) -> str:
-    if any(category(character) == "Cc" for character in _typed("title", value, (str,))):
+    if any(category(character) == "Cc" for character in typed("title", value, (str,))):
         raise UsageError(f"a title is one line of text, not {value!r:.60}")
     return str(value)
 
@@ -195,31 +182,10 @@ def _count(key: str, value: Any, least: int) -> int | None:
     return int(value)
 
 
-def _corpora(settings: Mapping[str, Any]) -> tuple[Corpora, ...]:
-    if "corpus" not in settings:
-        return (Corpora(settings.get("train"), settings.get("test")),)
-    if "train" in settings or "test" in settings:
-        raise BadSetting("give either corpus, or train and test", "corpus")
-    tables = _listed(settings["corpus"])
-    if not tables or not all(
-        isinstance(table, Mapping) and table and table.keys() <= {"train", "test"}
-        for table in tables
-    ):
-        raise BadSetting('corpus takes tables such as {train = "a", test = "b"}', "corpus")
-    corpora = tuple(Corpora(**table) for table in tables)
-    names = {
-        tuple(part is not None and corpus_name(part) for part in (one.train, one.test))
-        for one in corpora
-    }
-    if len(names) < len(corpora):
-        raise BadSetting("two of the corpora have the same name", "corpus")
-    return corpora
-
-
 def _modalities(names: Any, corpora: Sequence[Corpora], folds: int | None) -> tuple[Modality, ...]:
     chosen = (
-        name if isinstance(name, Modality) else find_modality(_typed("modality", name, (str,)))
-        for name in _listed(names)
+        name if isinstance(name, Modality) else find_modality(typed("modality", name, (str,)))
+        for name in listed(names)
     )
     kinds = tuple(dict.fromkeys(chosen))
     if len(kinds) != 1 and any(one.train is not None or one.test is not None for one in corpora):
@@ -236,13 +202,14 @@ def _modalities(names: Any, corpora: Sequence[Corpora], folds: int | None) -> tu
 
 def _check_names(kinds: Sequence[Modality], axes: Mapping[str, Sequence[Any]]) -> None:
     """A name that none of the modalities knows is a mistake; other refusals go to their cells."""
-    representations = [{"representation": name} for name in axes["representation"]]
+    contexts = [
+        {"representation": name, "unsupervised": unsupervised}
+        for name, unsupervised in product(axes["representation"], axes["unsupervised"])
+    ]
     for key in OPTION_TYPES:
         for name in (value for value in axes[key] if isinstance(value, str)):
             refusals = [
-                _refusal(kind, {**representation, key: name})
-                for kind in kinds
-                for representation in representations
+                _refusal(kind, {**context, key: name}) for kind in kinds for context in contexts
             ]
             if refusals and all(why.startswith(f"unknown {key} ") for why in refusals):
                 raise BadSetting(refusals[0], key)

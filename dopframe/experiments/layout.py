@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dopframe.experiments.cell import Cell
+from dopframe.experiments.flags import describe_flags
 from dopframe.experiments.grid import OPTION_TYPES, PAIRED_AXES
 
 K = TypeVar("K", bound=Hashable)
@@ -33,11 +34,19 @@ def grouped(cells: Iterable[Cell], key: Callable[[Cell], K]) -> dict[K, list[Cel
 def label(cell: Cell, axis: str) -> str:
     """The cell's place on an axis, in the words of a grid's file."""
     if axis == "corpus":
-        return cell.train if cell.folds else f"{cell.train} / {cell.test}"
+        return cell.train if cell.folds else " / ".join(_corpora(cell))
     value = getattr(cell.options if axis in OPTION_TYPES else cell, axis)
     if value is None:
         return "all" if axis.startswith(("max_", "min_")) else "default"
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def flagged(corpus: str, flags: Mapping[str, Any]) -> str:
+    return f"{corpus} ({describe_flags(flags)})" if flags else corpus
+
+
+def _corpora(cell: Cell) -> tuple[str, str]:
+    return flagged(cell.train, cell.train_flags), flagged(cell.test, cell.test_flags)
 
 
 def heading(axis: str) -> str:
@@ -134,7 +143,7 @@ def notes(cells: Sequence[Cell]) -> list[str]:
     """What each modality and corpus was measured on."""
     layout = Layout.of(cells)
     shown = {*layout.row_axes, layout.column_axis}
-    groups = grouped(cells, lambda cell: (cell.modality, cell.train, cell.test))
+    groups = grouped(cells, lambda cell: (cell.modality, *_corpora(cell)))
     return [_note(own, shown) for own in groups.values()]
 
 
@@ -152,22 +161,22 @@ def failures(cells: Sequence[Cell]) -> list[str]:
 def _note(cells: Sequence[Cell], shown: set[str | None]) -> str:
     measured = [cell for cell in cells if not cell.error]
     first = (measured or cells)[0]
+    train, test = _corpora(first)
     limit = f" up to length {first.max_length}" if first.max_length else ""
     if first.n_test < first.n_available:
         tested = (
-            f"a sample of {first.n_test} of the {first.n_available} in {first.test}{limit} "
+            f"a sample of {first.n_test} of the {first.n_available} in {test}{limit} "
             f"(seed {first.seed}; --full uses all)"
         )
     else:
-        tested = f"all {first.n_test} of {first.test}{limit}"
+        tested = f"all {first.n_test} of {test}{limit}"
     if first.folds:
         tested += f", in {first.folds} folds drawn with seed {first.seed}"
-    trained = (
-        f"at least {first.n_train} a fold" if first.folds else f"{first.n_train} of {first.train}"
-    )
+    trained = f"at least {first.n_train} a fold" if first.folds else f"{first.n_train} of {train}"
     sentences = [
         f"{first.modality}: {first.measure}, on {tested}.",
         f"Trained on {trained}; {_models(measured or cells, shown)}.",
+        f"Flags: {describe_flags(first.flags)}." if first.flags else "",
         f"{first.data}." if first.data else "",
     ]
     caveats = {
@@ -198,4 +207,6 @@ def _models(cells: Sequence[Cell], shown: set[str | None]) -> str:
         parts.append(f"objective {first.objective}")
     if "prune" not in shown and not first.prune:
         parts.append("no pruning")
+    if "leave_out" not in shown and first.leave_out:
+        parts.append("each input's own trees left out")
     return ", ".join(parts)

@@ -26,14 +26,13 @@ class Plan:
     division: Division
     options: Options
     prune: bool
+    leave_out: bool
     objective: str
 
     def jobs(self) -> list[Job]:
         """One for each fold."""
-        return [
-            (self.division.data, Task(split, self.options, self.prune, self.objective))
-            for split in self.division.splits
-        ]
+        how = self.options, self.prune, self.leave_out, self.objective
+        return [(self.division.data, Task(split, *how)) for split in self.division.splits]
 
 
 @dataclass(frozen=True)
@@ -108,4 +107,8 @@ def _blank(plan: Plan) -> Cell:
         prune=plan.prune,
         max_length=grid.max_length,
         folds=grid.folds,
+        leave_out=plan.leave_out,
+        flags=data.flags.both,
+        train_flags=data.flags.train,
+        test_flags=data.flags.test,
     )

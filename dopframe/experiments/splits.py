@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence, Sized
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence, Sized
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from dopframe.errors import InputError, UsageError
 from dopframe.example import Example
-from dopframe.experiments.grid import Corpora, Grid, corpus_name
+from dopframe.experiments.corpora import Corpora, corpus_name
+from dopframe.experiments.flags import as_json, describe_flags, set_flags, with_flags
+from dopframe.experiments.grid import Grid
 from dopframe.modality import Modality
-from dopframe.reading import named_corpus, read_corpus
+from dopframe.reading import named_corpus, read_corpus, read_unlabelled
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,26 @@ class Split:
     test: tuple[int, ...]
 
 
+class Flags(NamedTuple):
+    """A modality's flags for both corpora, and those that hold over them for one."""
+
+    both: Mapping[str, Any]
+    train: Mapping[str, Any]
+    test: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     """The examples of a training and a test corpus, in that order. Grids share it."""
 
+    #: As it reads and scores the test corpus.
     modality: Modality
     train: str
     test: str
     description: str
     examples: Sequence[Example]
     n_train: int
+    flags: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +61,8 @@ class Library:
     def __init__(self, skip_bad: bool, encoding: str | None) -> None:
         self._skip_bad = skip_bad
         self._encoding = encoding
-        self._read: dict[tuple[str, object], list[Example]] = {}
-        self._data: dict[tuple[int, int], Data] = {}
+        self._read: dict[tuple[object, ...], list[Example]] = {}
+        self._data: dict[tuple[object, ...], Data] = {}
 
     def divide(self, grid: Grid, kind: Modality, own: Corpora) -> Division:
         train, test = kind.comparison_corpora()
@@ -59,7 +71,7 @@ class Library:
         test = own.test if own.test is not None or grid.folds else test
         if grid.folds and _identity(test) == _identity(train):
             test = None
-        data = self._pair(kind, train, test)
+        data = self._pair(grid, kind, replace(own, train=train, test=test))
         named = own.test is not None or (grid.folds and own.train is not None)
         size = grid.sample or ("all" if named else kind.sample_size)
         splits, n_available = [], 0
@@ -74,26 +86,40 @@ class Library:
             splits.append(Split(split.train, _sample(short, size, grid.split_seed)))
         return Division(data, tuple(splits), n_available)
 
-    def _pair(self, kind: Modality, train: Any, test: Any) -> Data:
-        training = self._examples(kind, train)
-        testing = None if test is None else self._examples(kind, test)
-        if (key := (id(training), id(testing))) not in self._data:
-            tested = train if test is None else test
+    def _pair(self, grid: Grid, kind: Modality, own: Corpora) -> Data:
+        kind = grid.scorer(kind)
+        trainer = with_flags(kind, own.train_flags, "corpus")
+        tester = grid.scorer(with_flags(kind, own.test_flags, "corpus"))
+        tested = own.train if own.test is None else own.test
+        is_tested = grid.folds or _identity(tested) == _identity(own.train)
+        needs_trees = is_tested or not all(grid.axes["unsupervised"])
+        training = self._examples(
+            trainer, own.train, read_corpus if needs_trees else read_unlabelled
+        )
+        testing = None if own.test is None else self._examples(tester, own.test, read_corpus)
+        test_flags = {name: tester._settings[name] for name in own.test_flags}
+        flags = Flags(set_flags(kind), as_json(own.train_flags), as_json(test_flags))
+        if (key := (id(training), id(testing), tester.measure, repr(flags))) not in self._data:
             self._data[key] = Data(
-                kind,
-                corpus_name(train),
+                tester,
+                corpus_name(own.train),
                 corpus_name(tested),
                 known.description if (known := named_corpus(tested)) else "",
                 training + (testing or []),
                 len(training),
+                flags,
             )
         return self._data[key]
 
-    def _examples(self, kind: Modality, corpus: Any) -> list[Example]:
-        if (key := (kind.name, _identity(corpus))) not in self._read:
-            examples = read_corpus(kind, corpus, skip_bad=self._skip_bad, encoding=self._encoding)
+    def _examples(
+        self, kind: Modality, corpus: Any, read: Callable[..., list[Example]]
+    ) -> list[Example]:
+        flags = set_flags(kind)
+        if (key := (kind.name, repr(flags), read, _identity(corpus))) not in self._read:
+            examples = read(kind, corpus, skip_bad=self._skip_bad, encoding=self._encoding)
             if not examples:
-                raise InputError("there are no trees", corpus_name(corpus))
+                under = f" under the flags {describe_flags(flags)}" if flags else ""
+                raise InputError(f"there are no trees{under}", corpus_name(corpus))
             self._read[key] = examples
         return self._read[key]
 

@@ -14,7 +14,13 @@ from dopframe.experiments.bench import Item, Outcome
 from dopframe.experiments.plan import Job
 from dopframe.experiments.splits import Data
 from dopframe.modality import Match
-from dopframe.provenance import code_digests, example_digests, joint_digest, versions
+from dopframe.provenance import (
+    annotation_digest,
+    code_digests,
+    example_digests,
+    joint_digest,
+    versions,
+)
 from dopframe.storage import atomic_write
 
 VERSION = 1
@@ -28,6 +34,7 @@ class Store:
         self.code = code_digests()
         self._skip_bad = skip_bad
         self._digests: dict[Data, list[bytes]] = {}
+        self._annotations: dict[tuple[Data, tuple[int, ...]], str] = {}
         self._cells = folder / "cells"
         try:
             self._cells.mkdir(parents=True, exist_ok=True)
@@ -63,10 +70,23 @@ class Store:
     def _key(self, job: Job) -> str:
         data, task = job
         corpora = [self.digest(data, part) for part in (task.split.train, task.split.test)]
-        settings = [asdict(task.options), task.prune, task.objective, self._skip_bad]
-        flags = [repr(getattr(data.modality, flag.name, None)) for flag in data.modality.flags]
+        settings = [
+            asdict(task.options),
+            task.prune,
+            task.leave_out,
+            task.objective,
+            self._skip_bad,
+        ]
+        kind = data.modality
+        attributes = [repr(getattr(kind, flag.name, None)) for flag in kind.flags]
+        scoring = [kind.measure, data.flags, attributes, self._annotation(data, task.split.test)]
         software = [VERSION, self.versions, self.code]
-        return _hash([software, data.modality.name, flags, corpora, settings])
+        return _hash([software, kind.name, scoring, corpora, settings])
+
+    def _annotation(self, data: Data, test: tuple[int, ...]) -> str:
+        if (data, test) not in self._annotations:
+            self._annotations[data, test] = annotation_digest(data.examples[n] for n in test)
+        return self._annotations[data, test]
 
 
 def write_text(path: Path, text: str) -> None:

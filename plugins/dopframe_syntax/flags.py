@@ -9,21 +9,23 @@ from dopframe import Flag, UsageError
 from dopframe_syntax.baselines import BASELINES
 from dopframe_syntax.sentence import MAX_WORDS
 
-_READING = ("train", "parse", "score", "eval", "convert")
+_READING = ("train", "parse", "score", "eval", "convert", "compare")
+_MODELLING = ("train", "score", "compare")
+_SCORING = ("eval", "compare")
 
 FLAGS = (
-    Flag("tags", "use the given tags: a treebank's, or word/TAG.", ("train", "parse", "score")),
+    Flag("tags", "use the given tags: a treebank's, or word/TAG.", (*_MODELLING, "parse")),
     Flag("tokenize", "each line is a sentence of raw English text.", ("parse",)),
-    Flag("function_tags", "keep function tags and indices.", ("train", "score", "convert")),
+    Flag("function_tags", "keep function tags and indices.", (*_MODELLING, "convert")),
     Flag("no_punctuation", "remove punctuation.", _READING),
     Flag("max_length", "leave out sentences of more than N words.", _READING, "N"),
     Flag("klein_manning", "--no-punctuation, --max-length 10 and unlabelled scores.", _READING),
     Flag("speaker", "only these speakers of CoNLL-U, or child or adult.", _READING, "ROLE[,ROLE]"),
-    Flag("flat", "do not binarise the trees of CoNLL-U.", ("train", "score", "eval", "convert")),
+    Flag("flat", "do not binarise the trees of CoNLL-U.", (*_MODELLING, "eval", "convert")),
     Flag("param", "an EVALB parameter file, in place of COLLINS.prm.", ("eval",), "FILE"),
     Flag("evalb", "leave out the sentences that EVALB leaves out.", ("eval",)),
-    Flag("unlabelled", "score sets of spans, as Klein and Manning do.", ("eval",)),
-    Flag("binarise", "--unlabelled, with binarised gold trees for the headline.", ("eval",)),
+    Flag("unlabelled", "score sets of spans, as Klein and Manning do.", _SCORING),
+    Flag("binarise", "--unlabelled, with binarised gold trees for the headline.", _SCORING),
     Flag(
         "baseline", "give each sentence a binary tree by rule.", ("convert",), "|".join(BASELINES)
     ),

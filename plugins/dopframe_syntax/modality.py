@@ -52,11 +52,28 @@ class Syntax(Modality):
 
     def configured(self, **settings: Any) -> Self:
         settings = {name: checked(name, value) for name, value in settings.items()}
-        longest = settings.pop("max_length", self.longest)
         chosen = super().configured(**settings)
-        chosen.longest = longest
+        chosen.longest = settings.get("max_length", self.longest)
+        chosen.max_length = self.max_length
         check_together({flag.name for flag in self.flags if chosen._is_set(flag.name)})
+        chosen.measure = chosen._described_measure()
         return chosen
+
+    def without_labels(self) -> Self:
+        return self if self._scores_spans else self.configured(unlabelled=True)
+
+    def _described_measure(self) -> str:
+        selection = self._selection
+        # EVALB's parameters delete punctuation, whereas spans count whatever is there.
+        has_punctuation = self._scores_spans and not selection.no_punctuation
+        parts = [
+            "unlabelled F1" if self._scores_spans else "labelled F1",
+            " against binarised gold trees" if self.binarise else "",
+            " with punctuation" if has_punctuation else " without punctuation",
+            f", in sentences of at most {selection.longest} words" if selection.longest else "",
+            ", from gold tags" if self.tags else ", from words alone",
+        ]
+        return "".join(parts)
 
     def _is_set(self, flag: str) -> bool:
         return getattr(self, "longest" if flag == "max_length" else flag) not in (None, False)

@@ -1,4 +1,4 @@
-"""The report's pictures, as SVG in data URLs: inside an image, nothing can act as markup."""
+"""Pictures in SVG. The report holds them in data URLs: in an image, nothing can act as markup."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
+from math import ceil
 from typing import Any, NamedTuple
 
 from matplotlib import style
@@ -22,6 +23,7 @@ from dopframe.experiments.report.published import Published
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "osD^vP"
 _MOST_LINES, _MOST_BARS, _LONGEST_LABEL = 12, 60, 60
+_PANEL_WIDTH, _LEAST_WIDTH = 2.7, 4.8
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "dopframe",
@@ -35,22 +37,64 @@ _STYLE = {
 
 class Chart(NamedTuple):
     description: str
-    url: str
+    svg: str
+
+    @property
+    def url(self) -> str:
+        return f"data:image/svg+xml;base64,{base64.b64encode(self.svg.encode()).decode()}"
+
+
+class _Curves(NamedTuple):
+    """F1 along one axis, with a line for each place on the `others`."""
+
+    along: str
+    others: Sequence[str]
+    lines: list[str]
+    by_modality: list[list[Cell]]
+
+    @staticmethod
+    def of(cells: Sequence[Cell]) -> _Curves | None:
+        """Along depth, or else along another axis of numbers."""
+        axes = varying(cells)
+        numeric = [axis for axis in axes if {int, float} & {*OPTION_TYPES.get(axis, ())}]
+        along = next((axis for axis in ("max_depth", *numeric) if axis in axes), None)
+        others = [axis for axis in axes if axis != along] or ["objective"]
+        lines = list(dict.fromkeys(place(cell, others) for cell in cells))
+        measured = grouped((cell for cell in cells if not cell.error), lambda cell: cell.modality)
+        if along is None or len(lines) > _MOST_LINES or not measured:
+            return None
+        return _Curves(along, others, lines, list(measured.values()))
 
 
 def score_charts(cells: Sequence[Cell]) -> list[Chart]:
-    """For each modality, F1 along depth, or else along another axis of numbers."""
-    axes = varying(cells)
-    numeric = [axis for axis in axes if {int, float} & {*OPTION_TYPES.get(axis, ())}]
-    along = next((axis for axis in ("max_depth", *numeric) if axis in axes), None)
-    if along is None:
-        return []
-    others = [axis for axis in axes if axis != along] or ["objective"]
-    styles = dict.fromkeys(place(cell, others) for cell in cells)
-    if len(styles) > _MOST_LINES:
-        return []
-    by_modality = grouped((cell for cell in cells if not cell.error), lambda cell: cell.modality)
-    return [_scores(own, along, others, list(styles)) for own in by_modality.values()]
+    """One for each modality."""
+    curves = _Curves.of(cells)
+    return [_scores(own, curves) for own in curves.by_modality] if curves else []
+
+
+def overview(cells: Sequence[Cell]) -> Chart | None:
+    """The score charts side by side, as a picture that can stand without the report."""
+    if (curves := _Curves.of(cells)) is None:
+        return None
+    longest = max(len(_short(name)) for name in curves.lines)
+    width = max(_PANEL_WIDTH * len(curves.by_modality), _LEAST_WIDTH)
+    columns = min(len(curves.lines), max(1, int(width / (0.7 + 0.07 * longest))))
+    height = 2.9 + 0.2 * ceil(len(curves.lines) / columns)
+    with _styled():
+        figure = Figure(figsize=(width, height), layout="constrained")
+        handles: dict[str, Any] = {}
+        (plots,) = figure.subplots(1, len(curves.by_modality), squeeze=False)
+        for plot, own in zip(plots, curves.by_modality, strict=True):
+            handles |= _draw(plot, own, curves)
+            plot.set_title(_short(own[0].modality), fontsize=11)
+        figure.legend(
+            list(handles.values()),
+            [*map(_short, handles)],
+            loc="outside lower center",
+            ncols=columns,
+            title="Bars are 95% intervals",
+        )
+        return Chart(f"F1 by {heading(curves.along)}", _svg(figure))
 
 
 def difference_charts(cells: Sequence[Cell]) -> list[Chart]:
@@ -74,7 +118,18 @@ def published_chart(table: Published) -> Chart | None:
         return _finished(plot, f"{table.modality}: published, on other data")
 
 
-def _scores(cells: Sequence[Cell], along: str, others: Sequence[str], lines: list[str]) -> Chart:
+def _scores(cells: Sequence[Cell], curves: _Curves) -> Chart:
+    n_lines = len({place(cell, curves.others) for cell in cells})
+    with _styled():
+        handles = _draw(plot := _plot(3.6, 2.7 + 0.17 * n_lines), cells, curves)
+        plot.figure.legend(handles.values(), [*map(_short, handles)], loc="outside lower center")
+        return _finished(plot, f"{cells[0].modality}: F1 by {heading(curves.along)}")
+
+
+def _draw(plot: Any, cells: Sequence[Cell], curves: _Curves) -> dict[str, Any]:
+    """Returns the lines by name, for a legend."""
+    along, lines, handles = curves.along, curves.lines, {}
+
     def order(cell: Cell) -> tuple[bool, Any]:
         value = getattr(cell.options, along)
         # No floor lies below every floor, and no limit above every limit.
@@ -82,23 +137,20 @@ def _scores(cells: Sequence[Cell], along: str, others: Sequence[str], lines: lis
 
     cells = sorted(cells, key=order)
     ticks = list(dict.fromkeys(label(cell, along) for cell in cells))
-    series = grouped(cells, lambda cell: place(cell, others))
-    with _styled():
-        plot, handles = _plot(3.6, 2.7 + 0.17 * len(series)), []
-        for name, own in series.items():
-            number = lines.index(name)
-            # Side by side, so that no interval hides another.
-            shift = (number - (len(lines) - 1) / 2) * min(0.08, 0.5 / len(lines))
-            xs = [ticks.index(label(cell, along)) + shift for cell in own]
-            colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
-            handles += plot.plot(xs, [c.scores.f1 for c in own], color=colour, marker=marker, ms=4)
-            for x, cell in zip(xs, own, strict=True):
-                if cell.f1_low is not None:
-                    plot.vlines(x, cell.f1_low, cell.f1_high, color=colour, lw=1, alpha=0.6)
-        plot.set_xticks(range(len(ticks)), ticks)
-        plot.set(xlabel=heading(along), ylabel="F1 (%)")
-        plot.figure.legend(handles, [*map(_short, series)], loc="outside lower center")
-        return _finished(plot, f"{cells[0].modality}: F1 by {heading(along)}")
+    for name, own in grouped(cells, lambda cell: place(cell, curves.others)).items():
+        number = lines.index(name)
+        # Side by side, so that no interval hides another.
+        shift = (number - (len(lines) - 1) / 2) * min(0.08, 0.5 / len(lines))
+        xs = [ticks.index(label(cell, along)) + shift for cell in own]
+        colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+        scores = [cell.scores.f1 for cell in own]
+        (handles[name],) = plot.plot(xs, scores, color=colour, marker=marker, ms=4)
+        for x, cell in zip(xs, own, strict=True):
+            if cell.f1_low is not None:
+                plot.vlines(x, cell.f1_low, cell.f1_high, color=colour, lw=1, alpha=0.6)
+    plot.set_xticks(range(len(ticks)), ticks)
+    plot.set(xlabel=heading(along), ylabel="F1 (%)")
+    return handles
 
 
 def _differences(cells: Sequence[Cell], axes: Sequence[str]) -> Chart:
@@ -131,8 +183,12 @@ def _plot(width: float, height: float) -> Any:
 
 def _finished(plot: Any, title: str) -> Chart:
     plot.set_title(_short(title), fontsize=10)
-    plot.figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
-    return Chart(title, f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}")
+    return Chart(title, _svg(plot.figure))
+
+
+def _svg(figure: Figure) -> str:
+    figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+    return svg.getvalue().decode()
 
 
 def _short(text: str) -> str:

@@ -6,12 +6,16 @@ import csv
 import io
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from dopframe.errors import UsageError
+from dopframe.experiments.cell import Cell
+from dopframe.experiments.flags import as_json, describe_flags, set_flags
+from dopframe.experiments.layout import grouped
 from dopframe.experiments.plan import Result
+from dopframe.experiments.report.charts import overview
 from dopframe.experiments.report.latex import latex_tables
 from dopframe.experiments.report.page import html_report
 from dopframe.experiments.splits import Data
@@ -22,6 +26,7 @@ from dopframe.writing import json_line
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _FIRST_COLUMNS = ("title", "modality", "max_depth", "objective", "f1", "f1_low", "f1_high", "exact")
 _PREDICTIONS = "predictions"
+_CHART = re.compile(r"chart(-[1-9][0-9]{0,2})?\.svg")
 
 
 def write_files(results: Sequence[Result], store: Store) -> None:
@@ -36,6 +41,7 @@ def write_files(results: Sequence[Result], store: Store) -> None:
     write_text(folder / "tables.tex", latex_tables(cells))
     write_text(folder / "record.json", _document("dopframe-record", record))
     write_text(folder / "report.html", html_report(results, record))
+    _write_charts(cells, folder)
 
 
 def _document(format: str, content: Mapping[str, Any]) -> str:
@@ -43,13 +49,26 @@ def _document(format: str, content: Mapping[str, Any]) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def _write_predictions(results: Sequence[Result], folder: Path) -> list[str | None]:
-    """Each cell's file, or None. Those of an earlier grid go, lest they pass for this one's."""
+def _write_charts(cells: Sequence[Cell], folder: Path) -> None:
+    _remove(old for old in folder.iterdir() if _CHART.fullmatch(old.name))
+    grids = grouped(cells, lambda cell: cell.title).values()
+    for number, own in enumerate(grids, 1):
+        if chart := overview(own):
+            write_text(folder / (f"chart-{number}.svg" if number > 1 else "chart.svg"), chart.svg)
+
+
+def _remove(files: Iterable[Path]) -> None:
+    """The files of an earlier grid go, lest they pass for this one's."""
     try:
-        for old in (folder / _PREDICTIONS).glob("cell-[0-9][0-9][0-9][0-9]*.jsonl"):
+        for old in list(files):
             old.unlink()
     except OSError as error:
         raise UsageError(f"{error.filename}: cannot be replaced: {error.strerror}") from None
+
+
+def _write_predictions(results: Sequence[Result], folder: Path) -> list[str | None]:
+    """Each cell's file, or None."""
+    _remove((folder / _PREDICTIONS).glob("cell-[0-9][0-9][0-9][0-9]*.jsonl"))
     names: list[str | None] = []
     for number, result in enumerate(results, 1):
         names.append(None if result.error else f"{_PREDICTIONS}/cell-{number:04}.jsonl")
@@ -75,6 +94,8 @@ def _csv(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _field(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        value = describe_flags(value)
     if isinstance(value, list):
         return " ".join(map(str, value))
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
@@ -96,6 +117,7 @@ def _record(results: Sequence[Result], store: Store) -> dict[str, Any]:
             {
                 "title": grid.title,
                 "modality": [kind.name for kind in grid.modalities],
+                "flags": {kind.name: set_flags(grid.scorer(kind)) for kind in grid.modalities},
                 **{axis: list(values) for axis, values in grid.axes.items()},
                 **{
                     name: getattr(grid, name)
@@ -108,14 +130,18 @@ def _record(results: Sequence[Result], store: Store) -> dict[str, Any]:
 
 
 def _corpora(data: Data, store: Store) -> list[dict[str, Any]]:
-    parts = (data.train, range(data.n_train)), (data.test, range(data.n_train, len(data.examples)))
+    parts = [
+        (data.train, range(data.n_train), data.flags.train),
+        (data.test, range(data.n_train, len(data.examples)), data.flags.test),
+    ]
     return [
         {
             "modality": data.modality.name,
             "name": name,
             "trees": len(positions),
             "sha256": store.digest(data, positions),
+            "flags": as_json({**data.flags.both, **own}),
         }
-        for name, positions in parts
+        for name, positions, own in parts
         if positions
     ]

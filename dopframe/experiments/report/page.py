@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dopframe.experiments.layout import Layout, failures, notes
+from dopframe.experiments.layout import Layout, failures, flagged, notes
 from dopframe.experiments.plan import Result
 from dopframe.experiments.report.charts import difference_charts, published_chart, score_charts
 from dopframe.experiments.report.examples import examples
@@ -29,6 +29,10 @@ def html_report(results: Sequence[Result], record: Mapping[str, Any]) -> str:
         sections=[_section([one for one in results if one.cell.title == t]) for t in titles],
         published=[(table, published_chart(table)) for table in published],
         record=record,
+        corpora=[
+            [one["modality"], flagged(one["name"], one["flags"]), one["trees"], one["sha256"]]
+            for one in record["corpora"]
+        ],
     )
 
 

@@ -35,4 +35,10 @@ def published_for(cells: Sequence[Cell]) -> list[Published]:
     text = files(__package__).joinpath("published.toml").read_text("utf-8")
     tables = (Published(**table) for table in tomllib.loads(text)["table"])
     grids = grouped(cells, lambda cell: cell.title).values()
-    return [table for table in tables if any(map(table.bears_on, grids))]
+    # All the figures are of supervised models.
+    unsupervised = {cell.modality for cell in cells if cell.options.unsupervised}
+    return [
+        table
+        for table in tables
+        if table.modality not in unsupervised and any(map(table.bears_on, grids))
+    ]
