@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import comb, exp, log
 from typing import Any
 
@@ -82,6 +83,7 @@ class RightLeaning:
         return RightLeaning(decay=2, keep=0.5, cut=0.3, left=exp(-3))
 
     def weigh(self, fragments: Fragments) -> Weights:
+        _announce()
         lengths = np.diff(fragments.child_start)
         log_trees = [log(comb(2 * n, n) / (n + 1)) for n in range(lengths.max())]
         log_share = np.array(log_trees)[lengths - 1] + lengths * log(self.decay)
@@ -91,3 +93,12 @@ class RightLeaning:
             cut=np.full(1, self.cut),
             left=self.left,
         )
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("dopframe.syntax").info(
+        "the estimator %s departs from right-branching trees only on strong evidence; "
+        "the paper's U-DOP is --representation plain --estimator dop1",
+        ESTIMATOR,
+    )
