@@ -71,7 +71,7 @@ class Modality:
     #: How many test items `compare` samples when not asked for all.
     sample_size = 100
     #: What `configured` has set, wherever a subclass keeps it.
-    _settings: Mapping[str, Any] = {}
+    _flag_values: Mapping[str, Any] = {}
     _ignores_labels = False
 
     def __init__(
@@ -90,7 +90,7 @@ class Modality:
             if name not in {flag.name for flag in self.flags}:
                 raise UsageError(f"{self.name} has no option --{name.replace('_', '-')}")
             setattr(chosen, name, value)
-        chosen._settings = {**self._settings, **settings}
+        chosen._flag_values = {**self._flag_values, **settings}
         return chosen
 
     def without_labels(self) -> Self:

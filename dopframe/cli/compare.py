@@ -21,8 +21,10 @@ _HELP = {
     "representation": "plain, or refined (the default).",
     "estimator": "Estimators. The representation has a default.",
     "seed": "Seeds for training. The first also chooses the samples and folds.  [default: 0]",
-    "unsupervised": "U-DOP, scored without labels. Alone it means true, as do the next three.",
-    "leave_out": "Values of parse's --leave-out.",
+    "unsupervised": "U-DOP. The grid is then scored without labels.",
+    "word_nodes": "U-DOP: an X above each word.",
+    "contiguous": "U-DOP: no site between two words of a fragment.",
+    "leave_out": "U-DOP: do without an input's own trees when parsing it.",
 }
 _AXES = {**OPTION_TYPES, "leave_out": (bool,)}
 _SWITCHES = {f"--{name.replace('_', '-')}" for name, types in _AXES.items() if types == (bool,)}
@@ -118,7 +120,8 @@ def command(
     """Compare models and objectives across modalities.
 
     By default: DOP+ and most-probable-parse, by fragment depth. A LIST has commas between its
-    values, and "all" for no limit. Every combination of the values is measured.
+    values, and "all" for no limit. A [LIST] holds false and true, and is true if left out. Every
+    combination of the values is measured.
     """
     given = {name: value for name, value in options.items() if value is not None}
     if "against" in given:

@@ -55,7 +55,7 @@ def with_flags(kind: Modality, flags: Mapping[str, Any], key: str) -> Modality:
         named = (name for name in own if name.replace("_", "-") in str(error).replace("_", "-"))
         raise BadSetting(str(error), key, next(named, None)) from None
     # A subclass may keep a flag from the base class, which records them.
-    chosen._settings = {**own, **chosen._settings}
+    chosen._flag_values = {**own, **chosen._flag_values}
     return chosen
 
 
@@ -66,7 +66,7 @@ def part_flags(kind: Modality, flags: Any, part: str) -> dict[str, Any]:
     for name in flags:
         if part == "train" and part not in offered_flags(kind)[name].commands:
             raise BadSetting(f"{name} has no bearing on training", "corpus", name)
-    kept = with_flags(kind, flags, "corpus")._settings
+    kept = with_flags(kind, flags, "corpus")._flag_values
     return {name: kept[name] for name in flags if flags[name] is not None}
 
 
@@ -75,7 +75,7 @@ def set_flags(kind: Modality) -> dict[str, Any]:
     return as_json(
         {
             name: value
-            for name, value in kind._settings.items()
+            for name, value in kind._flag_values.items()
             if value is not None and (value is not False or getattr(type(kind), name, False))
         }
     )

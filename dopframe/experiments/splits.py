@@ -97,7 +97,7 @@ class Library:
             trainer, own.train, read_corpus if needs_trees else read_unlabelled
         )
         testing = None if own.test is None else self._examples(tester, own.test, read_corpus)
-        test_flags = {name: tester._settings[name] for name in own.test_flags}
+        test_flags = {name: tester._flag_values[name] for name in own.test_flags}
         flags = Flags(set_flags(kind), as_json(own.train_flags), as_json(test_flags))
         if (key := (id(training), id(testing), tester.measure, repr(flags))) not in self._data:
             self._data[key] = Data(

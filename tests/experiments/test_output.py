@@ -87,6 +87,28 @@ def test_the_report_needs_no_other_file_and_its_charts_keep_text(hostile):
     assert OBJECTIVE in ElementTree.fromstring(base64.b64decode(chart)).itertext()
 
 
+def test_the_chart_is_a_file_on_white_that_keeps_text(hostile):
+    assert [path.name for path in hostile.glob("*.svg")] == ["chart.svg"]
+    chart = ElementTree.parse(hostile / "chart.svg").getroot()
+    assert {OBJECTIVE, "dop+", "syntax", "max depth"} <= set(chart.itertext())
+    assert chart.find(".//{*}g/{*}path").get("style") == "fill: #ffffff"
+
+
+def test_markup_stays_text_in_generated_trees_and_in_musicxml(hostile, cli, tmp_path):
+    cli(
+        "train",
+        "syntax",
+        hostile.parent / "trees.mrg",
+        "--representation=plain",
+        "-o",
+        tmp_path / "m",
+    )
+    tree = cli("generate", tmp_path / "m", "-n", 1, "--format", "svg").out
+    assert {WORD, "<b>"} <= set(ElementTree.fromstring(tree).itertext())
+    score = cli("convert", "melody", hostile.parent / "songs.sm", "--to", "musicxml").out
+    assert MARKUP in ElementTree.fromstring(score).itertext()
+
+
 def test_the_report_in_a_browser(hostile, tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
@@ -114,6 +136,7 @@ def test_the_files_hold_the_results_and_eval_reads_the_predictions(toy, cli):
     arguments = ("compare", "sums", "--objectives", "crash", "-o", "out", "--format", "json")
     (toy / "out" / "predictions").mkdir(parents=True)
     (toy / "out" / "predictions" / "cell-0005.jsonl").write_text("of an earlier grid")
+    (toy / "out" / "chart-2.svg").write_text("of an earlier grid")
     printed = cli(*arguments, "--depths", 1, "--seed", 7).records
     results = json.loads((toy / "out" / "results.json").read_text())
     good, bad = results["cells"]
@@ -121,6 +144,7 @@ def test_the_files_hold_the_results_and_eval_reads_the_predictions(toy, cli):
     assert [path.name for path in (toy / "out" / "predictions").iterdir()] == ["cell-0001.jsonl"]
     scores = dopframe.evaluate("sums", "test.mrg", toy / "out" / good.pop("predictions"))
     assert [good, bad] == printed and scores.f1 == good["f1"] < 100
+    assert not list((toy / "out").glob("*.svg"))
     assert "no luck" in (toy / "out" / "report.html").read_text()
     record = json.loads((toy / "out" / "record.json").read_text())
     assert record["versions"]["dopframe"] == dopframe.__version__

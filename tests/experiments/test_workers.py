@@ -1,6 +1,7 @@
 """However the work is spread or interrupted, the results are the same."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 
 import dopframe
 from dopframe.workers import open_pool
+from dopframe.workers.cluster import Cluster
 from dopframe.workers.parcel import Parcel, Work
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
@@ -99,6 +101,53 @@ def test_analyses_come_back_whole_from_a_cluster(toy, cli, scheduler):
     assert cli("parse", "m.dop", "songs.sm", *how, "--scheduler", scheduler) == serial
 
 
+def test_parse_all_gives_on_a_cluster_what_it_gives_here(toy, scheduler):
+    model = dopframe.train("syntax", ["a b c d", "b c a", "d b c"], unsupervised=True)
+    inputs = ["a b , c d", ["d", "b", "c"], ""]
+
+    def records(**how):
+        analyses = model.parse_all(inputs, "die-once", k_best=2, no_punctuation=True, **how)
+        return list(dopframe.write("syntax", analyses, "json"))
+
+    here = records(leave_out=True)
+    assert here != records()
+    (toy / "fuse").touch()
+    assert records(leave_out=True, scheduler=scheduler) == here
+    assert not (toy / "fuse").exists()
+
+
+def test_flags_reach_the_workers(toy, scheduler):
+    grid = {"train": "train.mrg", "test": "test.mrg", "depths": [2], "sample": 4}
+    grid |= {"unsupervised": True, "leave_out": True, "tags": True, "binarise": True}
+    cells = dopframe.compare("syntax", **grid, scheduler=scheduler)
+    assert cells == dopframe.compare("syntax", **grid) and "binarised" in cells[0].scores.others
+
+
+def test_a_cluster_without_workers_is_waited_for_with_a_warning(caplog, monkeypatch, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        local_directory=str(tmp_path),
+    )
+    submit = Cluster._submit
+
+    def submit_and_add_a_worker(*arguments):
+        assert "has no workers; waiting for one" in caplog.text
+        cluster.scale(1)
+        return submit(*arguments)
+
+    monkeypatch.setattr(Cluster, "_submit", submit_and_add_a_worker)
+    with cluster, open_pool(1, cluster.scheduler_address) as pool:
+        assert dict(pool.run([Work(Parcel(lambda: abs), -3)])) == {0: 3}
+    assert caplog.text.count("waiting for one") == 1
+
+
 def test_a_task_that_kills_every_worker_loses_no_other(caplog):
     # Signal 0 does nothing.
     parcel = Parcel(lambda: lambda number: os.kill(os.getpid(), number) or "done")
@@ -108,7 +157,7 @@ def test_a_task_that_kills_every_worker_loses_no_other(caplog):
     assert caplog.text.count("done again") == 2
 
 
-def test_a_run_that_is_killed_resumes(cli, contents, tmp_path):
+def test_a_run_that_is_killed_resumes(cli, contents, tmp_path, scheduler):
     (tmp_path / "songs.sm").write_text(SONGS)
     corpora = ("--train", tmp_path / "songs.sm", "--test", tmp_path / "songs.sm")
     arguments = (
@@ -125,6 +174,9 @@ def test_a_run_that_is_killed_resumes(cli, contents, tmp_path):
     # The pipes close only when the workers have gone too.
     killed = subprocess.run(command, capture_output=True, timeout=300)
     assert killed.returncode == -signal.SIGKILL
+    shutil.copytree(tmp_path / "cut", tmp_path / "moved")
+    assert cli(*arguments, tmp_path / "moved", "--scheduler", scheduler).out == whole.out
+    assert contents(tmp_path / "moved") == contents(tmp_path / "whole")
     resumed = cli(*arguments, tmp_path / "cut")
     assert "2 of 4 results are kept" in resumed.err and resumed.out == whole.out
     assert contents(tmp_path / "cut") == contents(tmp_path / "whole")

@@ -13,6 +13,8 @@ from dopframe.experiments.plan import Result
 from dopframe.modality import Modality
 from dopframe.writing import write
 
+_LEAST_UNSUPERVISED = 3
+
 
 @dataclass(frozen=True)
 class View:
@@ -35,7 +37,7 @@ def examples(results: Sequence[Result]) -> Iterator[Shown]:
     axes = varying([result.cell for result in results]) or ["objective"]
     for name in dict.fromkeys(result.cell.modality for result in results):
         if own := [one for one in results if one.cell.modality == name and not one.error]:
-            yield from _shown(_pair(own), axes)
+            yield from _shown(_pair(own), axes, all(own[0].plan.grid.axes["unsupervised"]))
 
 
 def _pair(results: Sequence[Result]) -> list[Result]:
@@ -49,7 +51,7 @@ def _pair(results: Sequence[Result]) -> list[Result]:
     return [baseline, best]
 
 
-def _shown(pair: Sequence[Result], axes: Sequence[str]) -> Iterator[Shown]:
+def _shown(pair: Sequence[Result], axes: Sequence[str], unsupervised: bool) -> Iterator[Shown]:
     division = pair[0].plan.division
     kind = division.data.modality
     gold = [division.data.examples[n] for split in division.splits for n in split.test]
@@ -57,7 +59,10 @@ def _shown(pair: Sequence[Result], axes: Sequence[str]) -> Iterator[Shown]:
     leads = [_f1(row[0]) - _f1(row[-1]) for row in items]
     sizes = [len(str(example.tree)) for example in gold]
     sides = [[n for n, lead in enumerate(leads) if sign * lead > 0] for sign in (1, -1)]
-    for side in filter(None, sides if any(sides) else [list(range(len(gold)))]):
+    # Over a token or two, U-DOP has only one tree to choose from.
+    least = _LEAST_UNSUPERVISED if unsupervised else 0
+    telling = [n for n, one in enumerate(gold) if one.tree and len(one.tree.leaves()) >= least]
+    for side in filter(None, sides if any(sides) else [telling or list(range(len(gold)))]):
         chosen = min(side, key=sizes.__getitem__)
         views = [_view(kind, "gold", gold[chosen])]
         for result, item in zip(pair, items[chosen], strict=True):

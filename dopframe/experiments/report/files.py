@@ -25,6 +25,7 @@ from dopframe.writing import json_line
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _FIRST_COLUMNS = ("title", "modality", "max_depth", "objective", "f1", "f1_low", "f1_high", "exact")
+_LAST_COLUMNS = ("leave_out", "flags", "train_flags", "test_flags")
 _PREDICTIONS = "predictions"
 _CHART = re.compile(r"chart(-[1-9][0-9]{0,2})?\.svg")
 
@@ -87,6 +88,7 @@ def _csv(rows: Sequence[Mapping[str, Any]]) -> str:
     # The mark tells a spreadsheet that the file is UTF-8.
     text.write("\ufeff")
     keys = list(dict.fromkeys([*_FIRST_COLUMNS, *(key for row in rows for key in row)]))
+    keys.sort(key=_LAST_COLUMNS.__contains__)
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(map(_field, keys))
     writer.writerows([_field(row.get(key)) for key in keys] for row in rows)

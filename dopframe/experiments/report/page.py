@@ -46,5 +46,6 @@ def _section(results: Sequence[Result]) -> dict[str, Any]:
         "scores": score_charts(cells),
         "differences": difference_charts(cells),
         "intervals": intervals(cells),
+        "unsupervised": all(cell.options.unsupervised for cell in cells),
         "examples": list(examples(results)),
     }
