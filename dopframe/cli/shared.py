@@ -72,7 +72,7 @@ skip_bad_option = click.option(
     "--skip-bad", is_flag=True, help="Read past bad entries, and list them."
 )
 jobs_option = click.option(
-    "--jobs", "-j", type=int, default=1, help="Threads to use. The output does not depend on it."
+    "--jobs", "-j", default=1, metavar="N", help="Cores to use. The output does not depend on it."
 )
 no_prune_option = click.option(
     "--no-prune", is_flag=True, help="Search all analyses: exact, but slow on large corpora."
