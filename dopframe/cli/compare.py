@@ -100,9 +100,7 @@ def _axes(command: Callable[..., None]) -> Callable[..., None]:
 @shared.no_prune_option
 @shared.json_option
 @click.option("--output", "-o", metavar="DIR", help="Write tables and a report here, and resume.")
-@click.option(
-    "--jobs", "-j", type=int, default=1, help="Processes to use. The output does not depend on it."
-)
+@shared.jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @shared.skip_bad_option
 @shared.encoding_option

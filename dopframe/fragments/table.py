@@ -156,6 +156,8 @@ class Fragments:
         require(roots.min() >= 0 and roots.max() < nodes, "roots")
         depth = self.max_depth
         require(depth is None or (type(depth) is int and depth > 0), "depth limit")
+        switches = self.unsupervised, self.word_nodes, self.contiguous
+        require(all(type(switch) is bool for switch in switches), "switches")
         if self.unsupervised:
             is_flat = len(self.labels) == 1 and self.children.max() < 0 and self.listed is None
             require(is_flat and np.diff(self.child_start).max() <= LONGEST, "forests")

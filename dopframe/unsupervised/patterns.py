@@ -24,6 +24,8 @@ from dopframe.unsupervised.matching import (
 PRUNED_SIZE, FULL_SIZE = 300_000, 5_000_000
 # The steps that a search may take for each pattern that it may find, and each token of the corpus.
 _WORK_PER_PATTERN, _WORK_PER_TOKEN = 300, 1500
+# A search stops growing once it has room for this many passages, at 24 bytes each.
+_MOST_ROOM = 20_000_000
 #: The limits on sites that pruning tries in turn.
 _SITE_LIMITS = (LONGEST, 5, 3, 2, 1)
 
@@ -73,11 +75,11 @@ def fitting(
     # An input of n tokens has fewer than 3**n patterns; large arrays are slow to come by.
     trie = _empty_trie(min(size, 3 ** len(tokens) + 1), len(words))
     found, room = NO_ROOM, len(forests.text.tokens) + 1000
-    while found == NO_ROOM:
+    while found == NO_ROOM and room < _MOST_ROOM:
         room *= 4
         search = _empty_search(room, longest, len(words))
         found = find_patterns(forests.text, weight, *tables, around, wanted, trie, search)
-    if found == TOO_MANY:
+    if found in (NO_ROOM, TOO_MANY):
         return None
     trie = rows_of(trie, slice(found))
     if not rules.word_nodes:
