@@ -24,6 +24,8 @@ from dopframe_melody.chain.readable import ReadableChain
 from dopframe_melody.melody import Melody
 from dopframe_melody.modality import MelodyModality, song_of
 from dopframe_melody.plain import FlatTrees
+from dopframe_melody.unsupervised.estimator import EqualSongs
+from dopframe_melody.unsupervised.representations import GroupTokens, NoteTokens
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -52,11 +54,17 @@ def dop_corpora() -> Iterable[Corpus]:
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
+    if modality == "melody" and options.unsupervised:
+        tokens = {"plain": NoteTokens, "refined": GroupTokens}.get(options.representation)
+        return tokens(options) if tokens else None
     kind = {"plain": FlatTrees, "refined": ReadableChain}.get(options.representation)
     return kind() if modality == "melody" and kind else None
 
 
 @hookimpl
 def dop_probability_model(modality: str, options: Options) -> ProbabilityModel | None:
+    if options.unsupervised:
+        is_own = (modality, options.estimator) == ("melody", GroupTokens.estimator)
+        return EqualSongs() if is_own else None
     wanted = modality, options.representation, options.estimator
     return ChainEstimator() if wanted == ("melody", "refined", ReadableChain.estimator) else None

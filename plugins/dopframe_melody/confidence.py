@@ -7,15 +7,18 @@ from collections import defaultdict
 
 from dopframe import Analysis
 from dopframe_melody.trees import NOTE, PHRASE
+from dopframe_melody.unsupervised.phrasing import LABEL, probabilities_of_starts
 
 
 def start_probabilities(analysis: Analysis) -> dict[int, float]:
     """For each note that may start a phrase, the probability that it does, over all analyses.
 
-    In both representations, the constituents are the notes and the phrases. The result is empty
+    In a supervised model, the constituents are the notes and the phrases. The result is empty
     for a representation from another plugin that names them otherwise.
     """
     posteriors = analysis.posteriors
+    if {name for name, _, _ in posteriors} == {LABEL}:
+        return probabilities_of_starts(analysis.input, posteriors)
     ends = sorted({end for name, _, end in posteriors if name == NOTE})
     notes = list(range(len(analysis.input.notes)))
     if len(ends) != len(notes):

@@ -5,8 +5,9 @@ from __future__ import annotations
 import logging
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 from dopframe import Analysis, Example, Flag, InputError, Match, Modality, Source, Tree, UsageError
 from dopframe_melody.baselines import BASELINES, after_rests
@@ -32,6 +33,7 @@ class MelodyModality(Modality):
         Flag("part", "The part of a polyphonic score, by name or from 1.", _READING, "PART"),
         Flag("key", "The tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
         Flag("pickup", "The quarter notes before the first downbeat.", _READING, "LENGTH"),
+        Flag("max_length", "Leave out songs of more than N notes and rests.", _READING, "N"),
         Flag("baseline", "Mark phrases by a rule, with no model.", ("convert",), "rests|lbdm"),
     )
     measure = "phrase F1: both ends of a phrase must be right"
@@ -40,9 +42,30 @@ class MelodyModality(Modality):
     key: str | None = None
     pickup: str | float | None = None
     baseline: str | None = None
+    #: The flag `max_length`; the attribute of that name is the limit past which input is refused.
+    longest: int | None = None
 
     def __init__(self) -> None:
         super().__init__("melody", "the phrases of folk songs", "essen:train", "essen:test")
+
+    def configured(self, **settings: Any) -> Self:
+        longest = settings.pop("max_length", self.longest)
+        chosen = super().configured(**settings)
+        chosen.longest = None if longest is None else _length_limit(longest)
+        return chosen
+
+    def select_entries(
+        self, entries: Iterable[Example | InputError]
+    ) -> Iterator[Example | InputError]:
+        left_out = 0
+        for entry in entries:
+            melody = entry.input if isinstance(entry, Example) else None
+            if self.longest and isinstance(melody, Melody) and len(melody.notes) > self.longest:
+                left_out += 1
+            else:
+                yield entry
+        if left_out:
+            log.info("left out %d songs of more than %d notes", left_out, self.longest)
 
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
         for entry in read_songs(source, self._choices()):
@@ -131,6 +154,14 @@ class MelodyModality(Modality):
 
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
         return match_phrases(gold, predicted)
+
+
+def _length_limit(value: object) -> int:
+    """The command line gives it as text."""
+    with suppress(ValueError):
+        if 1 <= (limit := int(str(value))) <= MAX_NOTES:
+            return limit
+    raise UsageError(f"--max-length is a whole number from 1 to {MAX_NOTES:,}, not {value!r}")
 
 
 def song_of(example: Example) -> Song:

@@ -21,10 +21,10 @@ class FlatTrees(Titled):
     legend = f"{LEGEND} S is a song, P a phrase and N a note."
 
     def encode(self, example: Example) -> Tree:
-        return phrase_tree(_spelled(example.input), marked_starts(example))
+        return phrase_tree(spelled(example.input), marked_starts(example))
 
     def query(self, input: Melody) -> Lattice:
-        return leaves(_spelled(input))
+        return leaves(spelled(input))
 
     def decode(self, tree: Tree, input: Melody) -> Tree:
         return phrase_tree(input, phrase_starts(tree))
@@ -46,7 +46,7 @@ class FlatTrees(Titled):
         return fragment.label == NOTE
 
 
-def _spelled(melody: Melody) -> Melody:
+def spelled(melody: Melody) -> Melody:
     """Bare notes stay as given; a song is spelled the same whichever format it came in."""
     return melody if melody.tonic is None else melody.as_heard()
 

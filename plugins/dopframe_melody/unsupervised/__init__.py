@@ -1,0 +1,1 @@
+"""U-DOP for melodies: phrases from binary trees, learnt without phrase marks."""
