@@ -27,7 +27,7 @@ _WORK_PER_PATTERN, _WORK_PER_TOKEN = 300, 1500
 # A search stops growing once it has room for this many passages, at 24 bytes each.
 _MOST_ROOM = 20_000_000
 #: The limits on sites that pruning tries in turn.
-_SITE_LIMITS = (LONGEST, 5, 3, 2, 1)
+_SITE_LIMITS = (LONGEST, 5, 3, 2, 1, 0)
 
 
 class Patterns(NamedTuple):
