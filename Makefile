@@ -22,7 +22,7 @@ setup: .venv/installed
 		"dopframe needs Python 3.11 or later; name one with: make PYTHON=python3.11")'
 	@echo "Installing dopframe into .venv" >&2
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]' >&2
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_ARGS) --editable '.[dev]' >&2
 	@touch $@
 
 clean:

@@ -99,12 +99,14 @@ class Representation:
         """The names under which a node with this label counts towards max-constituents."""
         return (label,)
 
-    def tokens(self, input: Any, tree: Tree) -> Sequence[tuple[str, Mapping[str, int]] | None]:
+    def tokens(
+        self, input: Any, tree: Tree
+    ) -> Sequence[tuple[str, Mapping[str, int | range]] | None]:
         """For each leaf of an encoded tree, what it stands for in the input, or None for nothing.
 
         That is a text and its place, such as `("5_", {"note": 9, "bar": 2})`; the first unit counts
-        the leaves of the decoded tree from 1. Neighbours that are equal are one token. The result
-        is empty where an input is no sequence.
+        the leaves of the decoded tree from 1, and a token that covers several has a range.
+        Neighbours that are equal are one token. The result is empty where an input is no sequence.
         """
         if not isinstance(self.query(input), Sequence):
             return ()

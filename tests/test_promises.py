@@ -44,7 +44,9 @@ def of_command(name, command):
     yield name
     for parameter in command.get_params(context):
         yield from (
-            f"{name} {flag}" for flag in parameter.opts if flag[0] == "-" and flag != "--help"
+            f"{name} {flag}"
+            for flag in parameter.opts
+            if flag[0] == "-" and flag not in ("-h", "--help")
         )
     for part in command.list_commands(context) if isinstance(command, click.Group) else ():
         yield from of_command(f"{name} {part}", command.get_command(context, part))

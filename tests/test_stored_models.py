@@ -25,4 +25,7 @@ def test_a_stored_model_gives_what_it_gave(path):
     model = dopframe.load(path)
     analysis = model.parse(expected["input"], "mpp")
     assert analysis.parsed and str(analysis.tree) == expected["tree"]
-    assert model.score(analysis) == pytest.approx(expected["score"])
+    # Many binary trees give the same phrases, so those cannot be scored again.
+    is_binary = model.options.unsupervised and model.modality.name == "melody"
+    score = (analysis.log_probability, analysis.shortest) if is_binary else model.score(analysis)
+    assert score == pytest.approx(expected["score"])

@@ -12,7 +12,7 @@ from dopframe.explaining.facts import FragmentInfo, Index
 from dopframe.representation import Representation
 from dopframe.tree import Tree
 
-Token = tuple[str, Mapping[str, int]]
+Token = tuple[str, Mapping[str, int | range]]
 
 # What other fragments supply is shortened to its ends from this many tokens on.
 _LONG = 8
@@ -147,4 +147,8 @@ def _place(tokens: Iterable[Token | None]) -> dict[str, tuple[int, int]]:
     places = [token[1] for token in tokens if token]
     if not places:
         return {}
-    return {unit: (at, places[-1][unit]) for unit, at in places[0].items() if unit in places[-1]}
+    first, last = (
+        {unit: at[end] if isinstance(at, range) else at for unit, at in places[end].items()}
+        for end in (0, -1)
+    )
+    return {unit: (at, last[unit]) for unit, at in first.items() if unit in last}

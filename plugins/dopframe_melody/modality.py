@@ -30,11 +30,11 @@ class MelodyModality(Modality):
     formats = FORMATS
     text_format = "esac"
     flags = (
-        Flag("part", "The part of a polyphonic score, by name or from 1.", _READING, "PART"),
-        Flag("key", "The tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
-        Flag("pickup", "The quarter notes before the first downbeat.", _READING, "LENGTH"),
-        Flag("max_length", "Leave out songs of more than N notes and rests.", _READING, "N"),
-        Flag("baseline", "Mark phrases by a rule, with no model.", ("convert",), "rests|lbdm"),
+        Flag("part", "the part of a polyphonic score, by name or from 1.", _READING, "PART"),
+        Flag("key", "the tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
+        Flag("pickup", "the quarter notes before the first downbeat.", _READING, "LENGTH"),
+        Flag("max_length", "leave out songs of more than N notes and rests.", _READING, "N"),
+        Flag("baseline", "mark phrases by a rule, with no model.", ("convert",), "rests|lbdm"),
     )
     measure = "phrase F1: both ends of a phrase must be right"
     sample_size = 100

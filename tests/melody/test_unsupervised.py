@@ -127,7 +127,9 @@ def test_the_commands_on_files_without_phrases(cli, tmp_path, representation):
     cli("add", model, more, "-o", model)
     (found,) = cli("parse", model, more, "--format", "json").records
     assert (found["parsed"], found["tree"]) == (True, "(S (P (N 5) (N 6) (N 5) (N 4) (N 3_)))")
-    assert "b/1" in cli("explain", model, more).out
+    (why,) = cli("explain", model, more, "--format", "json").records
+    assert "b/1" in why["derivation"][0]["origins"]
+    assert why["derivation"][0]["place"]["note"] == [1, 5]
     assert "(X " in cli("fragments", model).out
     sample = ("generate", model, "--seed", 3, "--max-length", 4)
     cli(*sample, "--format", "midi", "-o", midi)

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from dopframe import Example, Fragments, Options, Tree, UsageError
-from dopframe_melody.citing import LEGEND, Titled, Token, note_tokens
+from dopframe_melody.citing import LEGEND, Titled, note_tokens
 from dopframe_melody.melody import Melody
 from dopframe_melody.pitch import MIDDLE_C
 from dopframe_melody.plain import check_version, spelled
@@ -57,8 +57,16 @@ class _Unlabelled(Titled):
     def decode(self, tree: Tree, input: Melody) -> Tree:
         return phrase_tree(input, self._starts(input, tree))
 
-    def tokens(self, input: Melody, tree: Tree) -> Sequence[Token]:
-        return note_tokens(input, self._starts(input, tree), self._edges(input, tree.leaves())[:-1])
+    def tokens(self, input: Melody, tree: Tree) -> Sequence[tuple[str, Mapping[str, range]]]:
+        notes = note_tokens(input, self._starts(input, tree), range(len(input.notes)))
+        groups = (notes[start:end] for start, end in pairwise(self._edges(input, tree.leaves())))
+        return [
+            (
+                " ".join(text for text, _ in group),
+                {unit: range(at, group[-1][1][unit] + 1) for unit, at in group[0][1].items()},
+            )
+            for group in groups
+        ]
 
     def state(self) -> Mapping[str, Any]:
         return {"version": _VERSION, **super().state()}
@@ -111,7 +119,7 @@ class GroupTokens(_Unlabelled):
     most_tokens = 20
     legend = (
         f"{_LEGEND} {FIRM}-2-{WEAK} is a group of notes: two bars from a firm cut to one that is "
-        "weaker than both its neighbours. A group's place is that of its first note."
+        "weaker than both its neighbours."
     )
 
     def __init__(self, options: Options) -> None:
