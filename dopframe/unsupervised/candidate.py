@@ -55,21 +55,20 @@ class BinaryTree:
             pending += sites[::-1]
         return Derivation(tuple(fragments), tuple(map(self._scene.origin, fragments)))
 
-    def _top(self, root: int, bounds: int, words: int, sites: list[int]) -> Tree:
+    def _top(self, node: int, bounds: int, words: int, sites: list[int]) -> Tree:
         """The part of a subtree that has these boundaries and words; its sites join `sites`."""
+        part = self._part(node, bounds, words, sites)
+        return Tree(LABEL, [part]) if isinstance(part, str) else part
+
+    def _part(self, node: int, bounds: int, words: int, sites: list[int]) -> Tree | str:
         chart = self._scene.chart
         subtrees = chart.subtrees
-
-        def part(node: int) -> Tree | str:
-            start, end = int(subtrees.start[node]), int(subtrees.end[node])
-            if end == start + 1 and words >> start & 1:
-                word = self._scene.words[start]
-                return Tree(LABEL, [word]) if chart.scoring.word_nodes or node == root else word
-            if bounds & ((1 << end) - (2 << start)):
-                return Tree(LABEL, [part(subtrees.left[node]), part(subtrees.right[node])])
-            sites.append(node)
-            return Tree(LABEL)
-
-        top = part(root)
-        assert isinstance(top, Tree)
-        return top
+        start, end = int(subtrees.start[node]), int(subtrees.end[node])
+        if end == start + 1 and words >> start & 1:
+            word = self._scene.words[start]
+            return Tree(LABEL, [word]) if chart.scoring.word_nodes else word
+        if bounds & ((1 << end) - (2 << start)):
+            children = subtrees.left[node], subtrees.right[node]
+            return Tree(LABEL, [self._part(child, bounds, words, sites) for child in children])
+        sites.append(node)
+        return Tree(LABEL)
