@@ -131,11 +131,8 @@ class Model:
         example = tree if isinstance(tree, Example) else self.modality.to_example(tree, "1")
         try:
             encoded = self._representation.encode(example)
-            return (
-                self._leaving_out(leave_out)
-                ._parser()
-                .score(encoded, self._representation.query(example.input))
-            )
+            parser = self._leaving_out(leave_out)._parser()
+            return parser.score(encoded, self._representation.query(example.input))
         except InputError as error:
             raise locate(error, example) from None
         except NoAnalysis:

@@ -168,10 +168,10 @@ def _listed_entries(
 ) -> Iterator[Entry]:
     """The entries of a list in which inputs may stand among files, corpora and trees."""
     for number, part in enumerate(parts, 1):
-        is_name = isinstance(part, str) and (
+        is_named = isinstance(part, str) and (
             named_corpus(part) or looks_like_path(part, modality.suffixes)
         )
-        if is_name or isinstance(part, Example | os.PathLike):
+        if is_named or isinstance(part, Example | os.PathLike):
             yield from _entries(modality, part, modality.read_unlabelled, encoding)
         elif not isinstance(part, str) or part.strip():
             try:
@@ -206,7 +206,7 @@ def _entries(
             if corpus.modality != modality.name:
                 raise UsageError(f"{part} is a {corpus.modality} corpus, not {modality.name}")
             yield from corpus.load()
-        elif _is_path(part):
+        elif is_name(part):
             for source in _sources(modality, part, encoding):
                 is_json = takes_json and _JSON_LINES.match(source.data)
                 yield from _records(modality, source) if is_json else read(source)
@@ -234,7 +234,8 @@ def _records(modality: Modality, source: Source) -> Iterator[Entry]:
             yield InputError(f"not a JSON object with a tree: {error}", source.name, number)
 
 
-def _is_path(part: object) -> bool:
+def is_name(part: object) -> bool:
+    """Whether it names a file, a folder or a corpus, and is not itself a tree."""
     if isinstance(part, str):
         return not part.lstrip().startswith("(") or os.path.exists(part)
     return isinstance(part, os.PathLike)

@@ -50,7 +50,3 @@ def scores_in_full(modality: Modality, gold: Example, other: Example) -> bool:
     """Whether the modality has a measure for the pair, and none of them finds a fault."""
     matches = modality.match(gold, other).values()
     return bool(matches) and all(one.matched == one.gold == one.predicted for one in matches)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

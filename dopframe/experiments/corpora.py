@@ -10,7 +10,7 @@ from typing import Any
 
 from dopframe.experiments.flags import describe_flags
 from dopframe.experiments.settings import BadSetting, listed
-from dopframe.reading import named_corpus
+from dopframe.reading import is_name, named_corpus
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def check_distinct(corpora: tuple[Corpora, ...]) -> None:
 
 def corpus_name(corpus: Any) -> str:
     parts = corpus if type(corpus) in (list, tuple) else [corpus]
-    if parts and all(map(_is_name, parts)):
+    if parts and all(map(is_name, parts)):
         return ", ".join(map(os.fspath, parts))
     return "given examples"
 
@@ -61,9 +61,3 @@ def beside(folder: Path, corpus: Any) -> Any:
         return [beside(folder, part) for part in corpus]
     is_path = isinstance(corpus, str) and corpus != "-" and not named_corpus(corpus)
     return os.fspath(folder / corpus) if is_path else corpus
-
-
-def _is_name(part: object) -> bool:
-    if isinstance(part, str):
-        return not part.lstrip().startswith("(") or os.path.exists(part)
-    return isinstance(part, os.PathLike)

@@ -42,6 +42,7 @@ class ForestParser:
         self.grammar = Grammar(self.forests, weights)
         self._constituent_cost = representation.constituent_cost
         self._leaves_out = False
+        # Filled on first use; a list, so that the copies which leave inputs out share it.
         self._ranks: list[Ranks] = []
         self._lock = threading.Lock()
 

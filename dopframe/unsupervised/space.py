@@ -104,10 +104,9 @@ class BinarySpace:
 
     def _with_ranks(self, trees: list[int]) -> Candidates:
         values, is_exact = self._simplicity
-        sums = [{"rank_sum": int(-values.gain[tree] % _FRAGMENT)} for tree in trees]
         found = [
-            BinaryTree(self._scene, *one)
-            for one in zip(trees, [values] * len(trees), sums, strict=True)
+            BinaryTree(self._scene, tree, values, {"rank_sum": int(-values.gain[tree] % _FRAGMENT)})
+            for tree in trees
         ]
         return Candidates(found, not is_exact)
 

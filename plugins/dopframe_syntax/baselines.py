@@ -45,15 +45,15 @@ def _tree(leaves: Sequence[Tree], split: Callable[[int], int]) -> Tree:
 def _uniform_split(chance: Random, length: int) -> int:
     """Each split is as likely as the trees that have it are many; even odds would favour
     balanced trees."""
-    rank = chance.randrange(_tree_count(length))
+    rank = chance.randrange(tree_count(length))
     left = 0
     while rank >= 0:
         left += 1
-        rank -= _tree_count(left) * _tree_count(length - left)
+        rank -= tree_count(left) * tree_count(length - left)
     return left
 
 
 @cache
-def _tree_count(length: int) -> int:
+def tree_count(length: int) -> int:
     """The Catalan number of binary trees over so many words."""
     return comb(2 * length - 2, length - 1) // length

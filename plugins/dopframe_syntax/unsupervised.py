@@ -6,12 +6,13 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from math import comb, exp, log
+from math import exp, log
 from typing import Any
 
 import numpy as np
 
 from dopframe import Example, Fragments, Options, Representation, Tree, Weights
+from dopframe_syntax.baselines import tree_count
 from dopframe_syntax.sentence import UNLABELLED, Sentence, is_preterminal
 
 ESTIMATOR = "right-leaning"
@@ -85,7 +86,7 @@ class RightLeaning:
     def weigh(self, fragments: Fragments) -> Weights:
         _announce()
         lengths = np.diff(fragments.child_start)
-        log_trees = [log(comb(2 * n, n) / (n + 1)) for n in range(lengths.max())]
+        log_trees = [log(tree_count(length)) for length in range(1, lengths.max() + 1)]
         log_share = np.array(log_trees)[lengths - 1] + lengths * log(self.decay)
         return Weights(
             log_root=np.log(fragments.count) - log_share,

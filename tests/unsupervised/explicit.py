@@ -68,16 +68,3 @@ def trained(corpus, **options):
 def known(words, corpus):
     vocabulary = sorted({word for sentence in corpus for word in sentence})
     return tuple(vocabulary["abc".index(word) % len(vocabulary)] for word in words)
-
-
-def rebuilt(derivation):
-    fragments = iter(derivation)
-
-    def fill(part):
-        if isinstance(part, str):
-            return part
-        return Tree("X", map(fill, part.children)) if part.children else fill(next(fragments))
-
-    tree = fill(Tree("X"))
-    assert next(fragments, None) is None
-    return tree

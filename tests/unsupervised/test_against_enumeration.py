@@ -7,12 +7,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import dopframe
+from toys import substitute
 from unsupervised.explicit import (
     binary_trees,
     corpora,
     explicit,
     known,
-    rebuilt,
     sentences,
     trained,
     variants,
@@ -82,12 +82,12 @@ def test_derivations(corpus, words, options):
         best = truth.likeliest_derivation(one.tree)
         assert one.figures["derivation_log_probability"] == pytest.approx(math.log(best))
         assert math.prod(truth.weight[part] for part in one.derivation.fragments) == best
-        assert rebuilt(one.derivation.fragments) == one.tree
+        assert substitute(one.derivation.fragments) == one.tree
     found = listed(model, words, "shortest")
     assert [one.tree for one in found] == sorted(scores, key=truth.simplest_derivation)
     for one in found:
         assert (len(one.derivation), one.figures["rank_sum"]) == truth.simplest_derivation(one.tree)
-        assert rebuilt(one.derivation.fragments) == one.tree
+        assert substitute(one.derivation.fragments) == one.tree
         for fragment, origin in zip(one.derivation.fragments, one.derivation.origins, strict=True):
             holders = (fragment in explicit([each], **options).count for each in corpus)
             assert int(origin) == next(n for n, holds in enumerate(holders, 1) if holds)

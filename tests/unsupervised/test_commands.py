@@ -10,7 +10,8 @@ import pytest
 import dopframe
 from dopframe.registry import registry
 from dopframe.unsupervised import LONGEST, LONGEST_SHORT, parser
-from unsupervised.explicit import binary_trees, rebuilt, trained
+from toys import substitute
+from unsupervised.explicit import binary_trees, trained
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples" / "udop"
 TEXT = "watch the dog\n\nthe dog barks\n"
@@ -75,7 +76,7 @@ def test_every_objective_works_after_saving(estimator, train):
     model = dopframe.load(train("--unsupervised", "--estimator", estimator, text=TEXT * 3))
     for objective in registry().offers("objective"):
         analysis = model.parse("watch the dog bark", objective)
-        assert rebuilt(analysis.derivation.fragments) == analysis.tree
+        assert substitute(analysis.derivation.fragments) == analysis.tree
         assert model.score(analysis) == pytest.approx((analysis.log_probability, analysis.shortest))
 
 

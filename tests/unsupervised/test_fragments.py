@@ -15,7 +15,8 @@ import dopframe
 from dopframe.estimators.halves import PCFG_SHARE, halves_of, hold_out
 from dopframe.explaining.facts import depth_of
 from enumeration import Enumerated, fragments_of, is_rule, sites
-from unsupervised.explicit import binary_trees, corpora, explicit, rebuilt, trained, variants
+from toys import substitute
+from unsupervised.explicit import binary_trees, corpora, explicit, trained, variants
 
 CORPUS = ["a b c", "b c", "a a b c", "c", "b a", "a b c a", "c a b"]
 ALL = 100_000
@@ -155,7 +156,7 @@ def test_generated_trees_come_by_their_probability(options, require):
         if (score := model.score(tree).log_probability) is not None
     }
     samples = dopframe.generate(model, 3000, max_length=4, require=list(require))
-    assert all(rebuilt(one.fragments) == one.tree for one in samples[:100])
+    assert all(substitute(one.fragments) == one.tree for one in samples[:100])
     drawn, scale = Counter(one.tree for one in samples), len(samples) / sum(expected.values())
     assert drawn.keys() <= expected.keys()
     bins = [[0, 0.0]]

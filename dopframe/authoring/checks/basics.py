@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dopframe.authoring.outcomes import counted, scores_in_full
+from dopframe.authoring.outcomes import scores_in_full
 from dopframe.authoring.trial import Broken, NotApplicable, Trial
 from dopframe.components import choose_components
 from dopframe.errors import InputError
+from dopframe.explaining.wording import counted
 from dopframe.options import Options
 from dopframe.reading import read_corpus
 from dopframe.representation import Representation

@@ -9,10 +9,11 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from dopframe.authoring.checks.round_trips import written
-from dopframe.authoring.outcomes import counted, difference, outcome
+from dopframe.authoring.outcomes import difference, outcome
 from dopframe.authoring.trial import Broken, Trial
 from dopframe.errors import InputError
 from dopframe.example import Example
+from dopframe.explaining.wording import counted
 from dopframe.reading import read_corpus, read_inputs
 from dopframe.tree import Tree
 

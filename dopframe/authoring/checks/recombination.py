@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from dopframe.authoring.outcomes import contrast, counted
+from dopframe.authoring.outcomes import contrast
 from dopframe.authoring.trial import Broken, Trial
 from dopframe.example import Example
+from dopframe.explaining.wording import counted
 from dopframe.substitution import LabelSubstitution
 from dopframe.tree import Tree
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from dopframe.authoring.outcomes import Outcome, counted, difference, outcome
+from dopframe.authoring.outcomes import Outcome, difference, outcome
 from dopframe.authoring.second_process import Repetition
 from dopframe.authoring.trial import Broken, Trial
+from dopframe.explaining.wording import counted
 from dopframe.loading import load
 
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from dopframe.authoring.outcomes import contrast, counted, scores_in_full
+from dopframe.authoring.outcomes import contrast, scores_in_full
 from dopframe.authoring.trial import Broken, Trial
 from dopframe.errors import InputError
 from dopframe.example import Example
+from dopframe.explaining.wording import counted
 from dopframe.reading import read_corpus
 from dopframe.writing import write
 

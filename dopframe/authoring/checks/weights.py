@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from dopframe.arrays import Floats
-from dopframe.authoring.outcomes import counted
 from dopframe.authoring.trial import Broken, Trial
 from dopframe.estimators import Weights
+from dopframe.explaining.wording import counted
 from dopframe.fragments import Fragments
 
 _TOLERANCE = 1e-6
