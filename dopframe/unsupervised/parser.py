@@ -90,8 +90,8 @@ class ForestParser:
         grammar, tokens = self._prepare(words)
         if (patterns := self._patterns(grammar, tokens, False)) is None:
             raise InputError(
-                f"an exact score needs more than the limit of {FULL_SIZE:,} patterns; "
-                f"up to {EXACT} tokens stay within it"
+                f"its {len(words)} tokens share more fragments with the corpus than U-DOP can "
+                "weigh exactly; parse gives a pruned figure"
             )
         chart = Chart(grammar.scoring(patterns))
         root = chart.add_tree(tree)
