@@ -12,6 +12,7 @@ from pathlib import Path
 import click
 import pytest
 
+import dopframe
 from dopframe import hookspecs
 from dopframe.cli import main
 
@@ -71,6 +72,12 @@ def test_the_public_surface_is_the_promised_one():
     offered = set(surface())
     assert sorted(promised - offered) == [], "released programs may use these"
     assert sorted(offered - promised) == [], "hide these, or promise them"
+
+
+def test_record_is_as_dict():
+    why = dopframe.explain("syntax", "show me flights from Boston to Denver .")
+    for part in (why, why.steps[0], why.runners_up[0]):
+        assert part.record() == part.as_dict()
 
 
 @pytest.mark.parametrize("package", [name for name in MODULES if "." not in name])

@@ -34,6 +34,10 @@ class Explanation:
     caveats: tuple[str, ...]
     _model: Model = field(compare=False)
 
+    def record(self) -> dict[str, Any]:
+        """Another name for `as_dict`."""
+        return self.as_dict()
+
     def as_dict(self) -> dict[str, Any]:
         """As JSON data: what `parse` writes, and the rest."""
         return _record(self._model.modality, self.analysis) | {

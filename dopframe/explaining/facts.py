@@ -57,6 +57,10 @@ class FragmentInfo:
     def depth(self) -> int:
         return depth_of(self.encoded)
 
+    def record(self) -> dict[str, Any]:
+        """Another name for `as_dict`."""
+        return self.as_dict()
+
     def as_dict(self) -> dict[str, Any]:
         """As JSON data."""
         return {

@@ -38,6 +38,10 @@ class RunnerUp:
     has: tuple[Constituent, ...]
     lacks: tuple[Constituent, ...]
 
+    def record(self) -> dict[str, Any]:
+        """Another name for `as_dict`."""
+        return self.as_dict()
+
     def as_dict(self) -> dict[str, Any]:
         analysis = self.analysis
         return {
