@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-SOURCES = {"dopframe": "dopframe", "corpora": "dopframe_corpora", "plugins": ""}
+SOURCES = {"dopframe": "dopframe", "plugins": ""}
 
 
 @pytest.fixture(scope="module")

@@ -61,7 +61,7 @@ def dop_combination(modality: str) -> Combination | None:
 
 
 def _load(split: str) -> Iterator[Example]:
-    file = resources.files("dopframe_corpora") / f"{_NAME}-{split}.toml"
+    file = resources.files("dopframe_physics.corpora") / f"{_NAME}-{split}.toml"
     for entry in Physics(_NAME).read_corpus(Source(file.name, file.read_bytes())):
         if isinstance(entry, InputError):
             raise entry

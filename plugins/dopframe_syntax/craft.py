@@ -25,7 +25,7 @@ _TIMEOUT = 60
 def checksums() -> dict[str, dict[str, str]]:
     """For each split, its files with their SHA-256."""
     splits: dict[str, dict[str, str]] = {split: {} for split in SPLITS}
-    for line in files("dopframe_corpora").joinpath("craft.sha256").read_text().splitlines():
+    for line in files("dopframe_syntax.corpora").joinpath("craft.sha256").read_text().splitlines():
         digest, path = line.split()
         split, name = path.split("/")
         splits[split][name] = digest

@@ -81,10 +81,15 @@ def test_a_bad_name_is_refused(cli, tmp_path, folder, name, advice):
         ("core", "the plugin 'core' from dopframe"),
         ("essen", "the plugin 'melody', which supplies the corpus 'essen:train'"),
         ("chords", "the plugin 'harmony', which supplies the modality 'chords'"),
-        ("corpora", "the module dopframe_corpora"),
+        ("loose", "the module dopframe_loose"),
     ],
 )
-def test_a_taken_name_is_refused_with_both_parties(cli, plug, folder, name, holder):
+def test_a_taken_name_is_refused_with_both_parties(
+    cli, plug, folder, name, holder, tmp_path_factory, monkeypatch
+):
+    (tmp_path_factory.getbasetemp() / "dopframe_loose.py").touch()
+    monkeypatch.syspath_prepend(tmp_path_factory.getbasetemp())
+
     class Harmony:
         @dopframe.hookimpl
         def dop_modalities(self):

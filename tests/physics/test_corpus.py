@@ -13,7 +13,7 @@ from physics.oracle import follows, unsound_steps
 
 
 def tables(split, kind):
-    file = resources.files("dopframe_corpora") / f"physics-{split}.toml"
+    file = resources.files("dopframe_physics.corpora") / f"physics-{split}.toml"
     return tomllib.loads(file.read_text(encoding="utf-8"))[kind]
 
 

@@ -23,7 +23,7 @@ def _examples(source: Source) -> Iterator[Example]:
 
 def _travel(split: str) -> Iterator[Example]:
     name = f"travel-{split}.mrg"
-    return _examples(Source(name, files("dopframe_corpora").joinpath(name).read_bytes()))
+    return _examples(Source(name, files("dopframe_syntax.corpora").joinpath(name).read_bytes()))
 
 
 def _craft(split: str) -> Iterator[Example]:

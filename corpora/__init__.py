@@ -1,1 +1,0 @@
-"""The small corpora that ship with dopframe; README.md gives their provenance."""

@@ -1,0 +1,1 @@
+"""The corpora that ship, and their names."""
