@@ -6,11 +6,11 @@ Everything here is reached through dopframe's own API; the package has no public
 from __future__ import annotations
 
 from dopframe import Corpus, Modality, Options, ProbabilityModel, Representation, hookimpl
-from dopframe_syntax import estimator, unsupervised
 from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
-from dopframe_syntax.plain import Plain
-from dopframe_syntax.readable import ReadableRefined
+from dopframe_syntax.representation import estimator, unsupervised
+from dopframe_syntax.representation.plain import Plain
+from dopframe_syntax.representation.readable import ReadableRefined
 
 __all__: list[str] = []
 

@@ -6,7 +6,7 @@ from collections.abc import Set
 from typing import Any
 
 from dopframe import Flag, UsageError
-from dopframe_syntax.baselines import BASELINES
+from dopframe_syntax.scoring.baselines import BASELINES
 from dopframe_syntax.sentence import MAX_WORDS
 
 _READING = ("train", "parse", "score", "eval", "convert", "compare")

@@ -10,24 +10,30 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 from dopframe import Example, InputError, Match, Modality, Source, Tree, UsageError
-from dopframe_syntax import craft
-from dopframe_syntax.baselines import with_baseline
-from dopframe_syntax.conllu import holds_conllu, read_conllu
-from dopframe_syntax.evalb import Comparison, Parameters, compare_trees, read_parameters
+from dopframe_syntax.categories import TOP, UNLABELLED
+from dopframe_syntax.corpora import craft
+from dopframe_syntax.corpora.selection import Selection
 from dopframe_syntax.flags import FLAGS, check_together, checked
-from dopframe_syntax.pairing import pair_sentences
-from dopframe_syntax.punctuation import strip_sentence
-from dopframe_syntax.report import report
-from dopframe_syntax.selection import Selection
-from dopframe_syntax.sentence import MAX_WORDS, Sentence, check_length, split_tagged, tagged_words
-from dopframe_syntax.tokeniser import tokenise
-from dopframe_syntax.treebank import TOP, clean, read_treebank, read_trees, to_tree
-from dopframe_syntax.unlabelled import match_spans, span_counts
+from dopframe_syntax.formats.conllu import holds_conllu, read_conllu
+from dopframe_syntax.formats.punctuation import strip_sentence
+from dopframe_syntax.formats.tokeniser import tokenise
+from dopframe_syntax.formats.treebank import clean, read_treebank, read_trees, to_tree
+from dopframe_syntax.scoring.baselines import with_baseline
+from dopframe_syntax.scoring.evalb import Comparison, Parameters, compare_trees, read_parameters
+from dopframe_syntax.scoring.evalb_summary import summarise
+from dopframe_syntax.scoring.pairing import pair_sentences
+from dopframe_syntax.scoring.unlabelled import match_spans, span_counts
+from dopframe_syntax.sentence import (
+    MAX_WORDS,
+    Sentence,
+    check_length,
+    split_tagged,
+    tagged_words,
+    unparsed_tree,
+)
 
 log = logging.getLogger("dopframe.syntax")
 
-#: The node under the root of a tree that stands in for an analysis.
-NO_PARSE = "NOPARSE"
 _KLEIN_MANNING_LENGTH = 10
 
 
@@ -155,9 +161,7 @@ class Syntax(Modality):
         return split_tagged(tokens) if self.tags else Sentence(tokens)
 
     def fallback(self, input: Sentence) -> Tree | None:
-        tags = input.tags or ["X"] * len(input.words)
-        leaves = [Tree(tag, [word]) for word, tag in zip(input.words, tags, strict=True)]
-        return Tree(TOP, [Tree(NO_PARSE, leaves)]) if leaves else None
+        return unparsed_tree(TOP, input.words, input.tags or [UNLABELLED] * len(input))
 
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
         if self.seed is not None and self.baseline != "random":
@@ -198,6 +202,8 @@ class Syntax(Modality):
         return super().pair_entries(gold, predicted)
 
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
+        if predicted.tree and not gold.tree:
+            raise InputError("the gold tree is missing", gold.source, gold.line)
         if self._scores_spans:
             return match_spans(gold, predicted, self.binarise)
         comparison = self._compare(gold, predicted)
@@ -207,14 +213,10 @@ class Syntax(Modality):
         if self._scores_spans:
             return span_counts(pairs)
         comparisons = [found for pair in pairs if (found := self._compare(*pair))]
-        return report(comparisons, self._parameters.cutoff)
+        return summarise(comparisons, self._parameters.cutoff)
 
     def _compare(self, gold: Example, predicted: Example) -> Comparison | None:
-        if gold.tree:
-            return compare_trees(gold.tree, predicted.tree, self._parameters, self.evalb)
-        if predicted.tree:
-            raise InputError("the gold tree is missing", gold.source, gold.line)
-        return None
+        return gold.tree and compare_trees(gold.tree, predicted.tree, self._parameters, self.evalb)
 
     @property
     def _parameters(self) -> Parameters:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from dopframe import InputError, Tree
+from dopframe_syntax.categories import NO_PARSE
 
-#: The label of a phrase or a word whose category is not known.
-UNLABELLED = "X"
 #: The most words in a sentence.
 MAX_WORDS = 500
 
@@ -43,6 +43,12 @@ def split_tagged(tokens: tuple[str, ...]) -> Sentence:
 def check_length(words: int) -> None:
     if words > MAX_WORDS:
         raise InputError(f"{words} tokens are past the limit of {MAX_WORDS}")
+
+
+def unparsed_tree(root: str, words: Sequence[str], tags: Sequence[str]) -> Tree | None:
+    """What stands in for the analysis of a sentence that has none."""
+    leaves = [Tree(tag, [word]) for word, tag in zip(words, tags, strict=True)]
+    return Tree(root, [Tree(NO_PARSE, leaves)]) if leaves else None
 
 
 def is_preterminal(node: Tree) -> bool:

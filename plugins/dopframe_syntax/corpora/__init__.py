@@ -1,4 +1,4 @@
-"""The syntax corpora that have a name."""
+"""The corpora that have a name, and the selection of sentences from any corpus."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from functools import partial
 from importlib.resources import files
 
 from dopframe import Corpus, Example, InputError, Source
-from dopframe_syntax import craft
-from dopframe_syntax.treebank import read_treebank
+from dopframe_syntax.corpora import craft
+from dopframe_syntax.formats.treebank import read_treebank
 
 _TRAVEL = "Travel enquiries, a small model-labelled treebank"
 _CRAFT = "CRAFT treebank of biomedical articles, annotated at the University of Colorado, CC BY 3.0"

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 from dopframe import Example, InputError
-from dopframe_syntax.dependencies import Token, Utterance, binarise, keep_tokens, project
-from dopframe_syntax.punctuation import are_words, strip_tree
+from dopframe_syntax.corpora.speakers import check_present, is_meant
+from dopframe_syntax.formats.dependencies import Token, Utterance, binarise, keep_tokens, project
+from dopframe_syntax.formats.punctuation import are_words, strip_tree
 from dopframe_syntax.sentence import Sentence, check_length, tagged_words
-from dopframe_syntax.speakers import check_present, is_meant
 
 log = logging.getLogger("dopframe.syntax")
 

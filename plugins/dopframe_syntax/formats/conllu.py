@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from dopframe import InputError, Source
-from dopframe_syntax import punctuation
-from dopframe_syntax.dependencies import Token, Utterance
+from dopframe_syntax.formats import punctuation
+from dopframe_syntax.formats.dependencies import Token, Utterance
+from dopframe_syntax.formats.treebank import escape
 from dopframe_syntax.sentence import Sentence
-from dopframe_syntax.treebank import escape
 
 _SUFFIXES = (".conllu", ".conll")
 _COLUMNS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]

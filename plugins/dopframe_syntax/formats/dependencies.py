@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dopframe import Example, Tree
-from dopframe_syntax.sentence import UNLABELLED
+from dopframe_syntax.categories import UNLABELLED
 
 
 class Token(NamedTuple):

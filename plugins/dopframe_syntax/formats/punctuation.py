@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from itertools import compress
 
 from dopframe import Tree
-from dopframe_syntax.sentence import UNLABELLED, Sentence
+from dopframe_syntax.categories import UNLABELLED
+from dopframe_syntax.sentence import Sentence
 
 TAGS = frozenset(
     [

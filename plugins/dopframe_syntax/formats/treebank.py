@@ -5,18 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from dopframe import Example, InputError, Source, Tree, read_brackets
+from dopframe_syntax.categories import EMPTY, TOP, category
 from dopframe_syntax.sentence import Sentence
 
 #: Low enough that this plugin may recurse over trees.
 MAX_NESTING = 500
-TOP = "TOP"
-EMPTY = "-NONE-"
 
-_FUNCTION_TAGS = re.compile(r"(?<=[^-=])[-=].*")
 # How other parsers write a failure, and a stand-in that the bracket reader takes.
 _NO_TREE = re.compile(r"^[ \t]*\((?:[ \t]*\([ \t]*\))?[ \t]*\)[ \t]*$", re.MULTILINE)
 _NO_TREE_MARK = f"({EMPTY} *)"
@@ -79,12 +76,6 @@ def clean(tree: Tree, function_tags: bool = False) -> tuple[Sentence, Tree]:
     if (cleaned := visit(tree)) is None:
         raise InputError("the tree has only empty elements")
     return Sentence(tuple(words)), cleaned
-
-
-@lru_cache(maxsize=4096)
-def category(label: str) -> str:
-    """NP-SBJ-1 is an NP; a label that starts with a hyphen, such as -LRB-, stays whole."""
-    return label if label.startswith("-") else _FUNCTION_TAGS.sub("", label)
 
 
 def escape(word: str) -> str:

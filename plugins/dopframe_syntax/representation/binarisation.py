@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from dopframe import Tree
-from dopframe_syntax import english
-from dopframe_syntax.labels import CHAIN, INNER, REFINED, categories, quote
-from dopframe_syntax.lexicon import Lexicon
+from dopframe_syntax.representation import english_marks
+from dopframe_syntax.representation.labels import CHAIN, INNER, REFINED, categories, quote
+from dopframe_syntax.representation.lexicon import Lexicon
 from dopframe_syntax.sentence import is_preterminal
 
 # In a smaller corpus, marking parents splits the counts too thin.
@@ -40,7 +40,7 @@ class Binariser:
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
         self._marks_parents = lexicon.n_tokens >= _TOKENS_FOR_PARENTS
-        self._english = english.is_english(lexicon.first_tags)
+        self._english = english_marks.is_english(lexicon.first_tags)
         self._preterminal = lru_cache(maxsize=2**17)(self._new_preterminal)
         self._labels = lru_cache(maxsize=2**17)(self._new_labels)
 
@@ -93,8 +93,10 @@ class Binariser:
         category, names = chain[-1], [child.name for child in children]
         form = mark = ""
         if self._english:
-            form = english.verb_form(category, names, [child.verb_form for child in children])
-            mark = english.mark(category, form, [one.name for one in children if one.is_phrase])
+            form = english_marks.verb_form(category, names, [child.verb_form for child in children])
+            mark = english_marks.mark(
+                category, form, [one.name for one in children if one.is_phrase]
+            )
         if len(children) == 1:
             mark += "-unary"
         return (

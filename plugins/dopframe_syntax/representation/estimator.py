@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dopframe import Fragments, Weights
-from dopframe_syntax.labels import INNER
+from dopframe_syntax.representation.labels import INNER
 
 NAME = "tuned"
 #: How likely a fragment is to be cut at a node that binarisation added, a phrase, and a tag.

@@ -13,9 +13,9 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
-from dopframe_syntax.spelling import Guesser, Spelling, train_guesser
+from dopframe_syntax.representation.spelling import Guesser, Spelling, train_guesser
 
-_RARE = "<rare>"
+RARE = "<rare>"
 # Words are frequent from a count that grows with the corpus, up to 8 for a large one.
 _TOKENS_PER_COUNT, _FREQUENT_COUNTS = 20_000, (2, 8)
 _WORDS_OF_OPEN_TAG = 10
@@ -164,7 +164,7 @@ class Lexicon:
 
     def terminal(self, word: str, tag: str) -> str:
         word = normalise(word)
-        return f"{word if tag in self._with_terminals(word) else _RARE}/{tag}"
+        return f"{word if tag in self._with_terminals(word) else RARE}/{tag}"
 
     @cached_property
     def words_by_terminal(self) -> Mapping[str, Mapping[str, int]]:
@@ -204,7 +204,7 @@ class Lexicon:
                 if kept:
                     readings[f"{word}/{tag}"] = count * kept / own[tag]
                 if count * (1 - kept) > least:
-                    readings[f"{_RARE}/{tag}"] = count * (1 - kept) / self._rare[tag]
+                    readings[f"{RARE}/{tag}"] = count * (1 - kept) / self._rare[tag]
         for tag, terminal, total in self._stand_ins if wide or not readings else ():
             if only_tag in (None, tag):
                 readings.setdefault(terminal, _DESPERATE / total)

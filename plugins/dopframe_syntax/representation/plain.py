@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dopframe import Example, InputError, Lattice, Representation, Tree
-from dopframe_syntax.roots import Root
+from dopframe_syntax.representation.roots import Root
 from dopframe_syntax.sentence import Sentence
 
 

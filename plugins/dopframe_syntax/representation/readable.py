@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from dopframe import Tree, UsageError
-from dopframe_syntax.labels import INNER, categories
-from dopframe_syntax.lexicon import normalise
-from dopframe_syntax.refined import Refined
+from dopframe_syntax.representation.labels import INNER, categories
+from dopframe_syntax.representation.lexicon import RARE, normalise
+from dopframe_syntax.representation.refined import Refined
 from dopframe_syntax.sentence import is_preterminal
 
-RARE = "<rare>"
 #: Before the label of a node that binarisation added, and after a word that a stand-in matched.
 REST, POOLED = "…", "*"
 

@@ -8,13 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from dopframe import Example, Fragments, Lattice, ModelError, Tree
-from dopframe_syntax import estimator, labels
-from dopframe_syntax.binarisation import Binariser, unbinarise
-from dopframe_syntax.lexicon import Lexicon
-from dopframe_syntax.modality import NO_PARSE
-from dopframe_syntax.plain import Plain
-from dopframe_syntax.sentence import Sentence, tagged_words
-from dopframe_syntax.tokeniser import split_compounds
+from dopframe_syntax.formats.tokeniser import split_compounds
+from dopframe_syntax.representation import estimator, labels
+from dopframe_syntax.representation.binarisation import Binariser, unbinarise
+from dopframe_syntax.representation.lexicon import Lexicon
+from dopframe_syntax.representation.plain import Plain
+from dopframe_syntax.sentence import Sentence, tagged_words, unparsed_tree
 
 log = logging.getLogger("dopframe.syntax")
 
@@ -59,10 +58,8 @@ class Refined(Plain):
     def fallback(self, input: Sentence) -> Tree | None:
         words = self._words(input)
         tags = input.tags or [self._lexicon.likeliest_tag(w, not n) for n, w in enumerate(words)]
-        leaves = [Tree(tag, [word]) for word, tag in zip(words, tags, strict=True)]
-        return (
-            self.root.take_off(Tree(self.root.label, [Tree(NO_PARSE, leaves)])) if words else None
-        )
+        tree = unparsed_tree(self.root.label, words, tags)
+        return tree and self.root.take_off(tree)
 
     def coarse_label(self, label: str) -> str:
         return labels.coarse(label)

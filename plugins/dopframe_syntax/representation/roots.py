@@ -7,10 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from dopframe import Tree
-from dopframe_syntax.treebank import TOP
-
-#: Labels that treebanks put above the real root.
-WRAPPERS = (TOP, "ROOT", "VROOT")
+from dopframe_syntax.categories import TOP, WRAPPERS
 
 
 class Root(NamedTuple):

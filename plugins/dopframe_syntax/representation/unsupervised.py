@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from dopframe import Example, Fragments, Options, Representation, Tree, Weights
-from dopframe_syntax.baselines import tree_count
-from dopframe_syntax.sentence import UNLABELLED, Sentence, is_preterminal
+from dopframe_syntax.categories import UNLABELLED
+from dopframe_syntax.scoring.baselines import tree_count
+from dopframe_syntax.sentence import Sentence, is_preterminal
 
 ESTIMATOR = "right-leaning"
 

@@ -8,8 +8,9 @@ from math import comb
 from random import Random
 
 from dopframe import Example, InputError, Tree
-from dopframe_syntax.selection import tagged_tokens
-from dopframe_syntax.sentence import UNLABELLED, check_length
+from dopframe_syntax.categories import UNLABELLED
+from dopframe_syntax.corpora.selection import tagged_tokens
+from dopframe_syntax.sentence import check_length
 
 BASELINES = ("left", "right", "random")
 

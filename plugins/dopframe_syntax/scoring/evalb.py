@@ -8,9 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dopframe import InputError, Match, Source, Tree
-from dopframe_syntax.roots import WRAPPERS
+from dopframe_syntax.categories import EMPTY, WRAPPERS, category
 from dopframe_syntax.sentence import is_preterminal, tagged_words
-from dopframe_syntax.treebank import EMPTY, category
 
 log = logging.getLogger("dopframe.syntax")
 

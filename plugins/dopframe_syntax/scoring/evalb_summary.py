@@ -6,12 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from dopframe_syntax.evalb import MISMATCHED, SKIPPED, Comparison
+from dopframe_syntax.scoring.evalb import MISMATCHED, SKIPPED, Comparison
 
 _LENGTH_STEP = 10
 
 
-def report(comparisons: Sequence[Comparison], cutoff: int) -> dict[str, Any]:
+def summarise(comparisons: Sequence[Comparison], cutoff: int) -> dict[str, Any]:
     overall = _summary(comparisons)
     short = _summary([one for one in comparisons if one.length <= cutoff])
     return {

@@ -10,8 +10,8 @@ from itertools import compress
 from typing import NamedTuple
 
 from dopframe import Example, InputError
-from dopframe_syntax.evalb import require_same
-from dopframe_syntax.selection import Selection, Sieve, tagged_tokens
+from dopframe_syntax.corpora.selection import Selection, Sieve, tagged_tokens
+from dopframe_syntax.scoring.evalb import require_same
 
 
 class _Gold(NamedTuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from dopframe import Example, InputError, Match, Tree
-from dopframe_syntax.dependencies import Utterance, binarise
-from dopframe_syntax.evalb import require_same
+from dopframe import Example, Match, Tree
+from dopframe_syntax.formats.dependencies import Utterance, binarise
+from dopframe_syntax.scoring.evalb import require_same
 
 Span = tuple[int, int]
 
@@ -31,8 +31,6 @@ def _variants(gold: Example, predicted: Example) -> dict[str, Match]:
     """The inner variants leave out the span of the whole sentence, which every tree has right."""
     tree = gold.flat if isinstance(gold, Utterance) and gold.is_projected else gold.tree
     if tree is None:
-        if predicted.tree:
-            raise InputError("the gold tree is missing", gold.source, gold.line)
         return {}
     words = tree.leaves()
     if predicted.tree:

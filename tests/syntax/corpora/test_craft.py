@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from dopframe_syntax import craft
+from dopframe_syntax.corpora import craft
 
 FILES = {
     "train": {"1.tree": b"( (S (N mice) (V ran)) )\n", "2.tree": b"( (S (N genes) (V act)) )\n"},

@@ -3,7 +3,7 @@ import pytest
 
 import dopframe
 from dopframe import InputError, Source
-from dopframe_syntax.treebank import read_treebank
+from dopframe_syntax.formats.treebank import read_treebank
 
 
 def read(text, **options):

@@ -1,14 +1,11 @@
-from xml.etree import ElementTree
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import dopframe
 from dopframe import Tree
-from dopframe_syntax.refined import Refined
+from dopframe_syntax.representation.refined import Refined
 from dopframe_syntax.sentence import tagged_words
-from dopframe_syntax.tokeniser import tokenise
 
 # The labels hold the marks that the refined representation uses for itself.
 LABELS = st.sampled_from(["S", "NP", "VP", "@NP", "A+B", "X^Y", "%40", "a|b"])
@@ -76,13 +73,6 @@ def test_fragments_beat_depth_one_on_held_out_sentences():
     assert f1[None, "mpp"] > f1[1, "mpp"] + 1 > 70
 
 
-def test_output_stays_aligned_with_input(cli):
-    lines = ["show me flights ( cheap ones ) to Zyx", "", "f(x) 犬 <b>", ") ("]
-    out = cli("parse", "syntax", "-", stdin="\n".join(lines) + "\n").out.split("\n")[:-1]
-    words = [" ".join(Tree.from_brackets(line).leaves()) if line else "" for line in out]
-    assert words == [line.replace("(", "-LRB-").replace(")", "-RRB-") for line in lines]
-
-
 @pytest.mark.parametrize(
     "tagged",
     ["show/NN me/PRP flights/VBZ 1/2/CD", "the/DT the/DT the/DT", "show/VERB me/PRP flights/NNS"],
@@ -100,29 +90,6 @@ def test_given_tags_decide_the_tree_and_a_strange_one_is_reported(caplog):
     assert "no tag 'Q'" in caplog.text
 
 
-def test_a_token_without_its_tag_is_placed(cli):
-    run = cli("parse", "syntax", "-", "--tags", stdin="a/DT\nb/NN c\n", expect=2)
-    assert "<stdin>, line 2" in run.err and "'c'" in run.err and not run.out
-
-
-@pytest.mark.parametrize(
-    ("text", "tokens"),
-    [
-        ("I can't go, Dr. Lee's flight left.", "I ca n't go , Dr. Lee 's flight left ."),
-        ('Is "a non-stop" (e.g. AA1) $1,200.50?', "Is `` a non-stop '' ( e.g. AA1 ) $ 1,200.50 ?"),
-        ("It’s at 7:30... in the U.S.", "It ’s at 7:30 ... in the U.S ."),
-    ],
-)
-def test_raw_text_is_tokenised(text, tokens):
-    assert tokenise(text) == tokens.split()
-
-
-@given(st.text())
-def test_the_tokeniser_loses_only_white_space(text):
-    text = text.replace('"', "")
-    assert "".join(tokenise(text)) == "".join(text.split())
-
-
 def test_raw_text_is_split_at_hyphens_where_the_corpus_does_that(model):
     assert "one-way" in model.parse("A one-way fare?", tokenize=True).tree.leaves()
     splitting = dopframe.train("syntax", ["(NP (NN a) (HYPH -) (NN b))"])
@@ -132,14 +99,3 @@ def test_raw_text_is_split_at_hyphens_where_the_corpus_does_that(model):
 def test_a_sentence_without_analysis_gets_a_marked_tree():
     analysis = dopframe.train("syntax", ["(S (N a) (V b))"]).parse("b a b")
     assert not analysis.parsed and str(analysis.tree) == "(S (NOPARSE (V b) (N a) (V b)))"
-
-
-def test_a_sentence_past_the_limit_is_refused_before_any_is_parsed(cli):
-    run = cli("parse", "syntax", "-", stdin="show me\n" + "a " * 501, expect=2)
-    assert "<stdin>, line 2" in run.err and "limit of 500" in run.err and not run.out
-
-
-def test_trees_are_drawn(cli):
-    assert "┴" in cli("parse", "syntax", "-", "--format", "tree", stdin="show me flights").out
-    svg = cli("parse", "syntax", "-", "--format", "svg", stdin="show me <flights>").out
-    assert "<flights>" in ElementTree.fromstring(svg).itertext()

@@ -1,0 +1,1 @@
+"""Reading and writing files: bracketed treebanks, CoNLL-U and raw text."""

@@ -1,0 +1,1 @@
+"""Comparing trees with gold ones: EVALB, unlabelled spans, and the baselines to beat."""
