@@ -18,14 +18,14 @@ from dopframe import (
     UsageError,
     hookimpl,
 )
-from dopframe_melody import essen
-from dopframe_melody.chain.estimator import ChainEstimator
-from dopframe_melody.chain.readable import ReadableChain
-from dopframe_melody.melody import Melody
+from dopframe_melody.corpora import essen
 from dopframe_melody.modality import MelodyModality, song_of
-from dopframe_melody.plain import FlatTrees
-from dopframe_melody.unsupervised.estimator import EqualSongs
-from dopframe_melody.unsupervised.representations import GroupTokens, NoteTokens
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.representation.chain.estimator import ChainEstimator
+from dopframe_melody.representation.chain.readable import ReadableChain
+from dopframe_melody.representation.plain import FlatTrees
+from dopframe_melody.representation.unsupervised.estimator import EqualSongs
+from dopframe_melody.representation.unsupervised.representations import GroupTokens, NoteTokens
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -35,7 +35,7 @@ __all__ = ["to_stream"]
 
 def to_stream(example: Example) -> Score:
     """A corpus entry or an analysis as a music21 score, with a slur over each phrase."""
-    from dopframe_melody.formats.stream_writer import write_stream
+    from dopframe_melody.formats.streams.writer import write_stream
 
     if not isinstance(example, Example) or not isinstance(example.input, Melody):
         raise UsageError(f"expected a melody's Example or Analysis, not {example!r:.60}")

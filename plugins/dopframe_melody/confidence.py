@@ -6,8 +6,8 @@ from bisect import bisect_right
 from collections import defaultdict
 
 from dopframe import Analysis
-from dopframe_melody.trees import NOTE, PHRASE
-from dopframe_melody.unsupervised.phrasing import LABEL, probabilities_of_starts
+from dopframe_melody.music.trees import NOTE, PHRASE
+from dopframe_melody.representation.unsupervised.phrasing import LABEL, probabilities_of_starts
 
 
 def start_probabilities(analysis: Analysis) -> dict[int, float]:

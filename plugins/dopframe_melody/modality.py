@@ -10,14 +10,14 @@ from dataclasses import replace
 from typing import Any, Self
 
 from dopframe import Analysis, Example, Flag, InputError, Match, Modality, Source, Tree, UsageError
-from dopframe_melody.baselines import BASELINES, after_rests
 from dopframe_melody.confidence import start_probabilities
-from dopframe_melody.files import FORMATS, SUFFIXES, read_songs, unphrased, write_songs
-from dopframe_melody.formats.assembly import Choices
-from dopframe_melody.formats.esac_writer import write_esac
-from dopframe_melody.melody import MAX_NOTES, QUARTER, Melody, Song
-from dopframe_melody.scoring import match_phrases
-from dopframe_melody.trees import Unmarked, phrase_starts, phrase_tree, to_example, tree_song
+from dopframe_melody.formats.esac.writer import write_esac
+from dopframe_melody.formats.files import FORMATS, SUFFIXES, read_songs, unphrased, write_songs
+from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.music.melody import MAX_NOTES, QUARTER, Melody, Song
+from dopframe_melody.music.trees import Unmarked, phrase_starts, phrase_tree, to_example, tree_song
+from dopframe_melody.scoring.baselines import BASELINES, after_rests
+from dopframe_melody.scoring.matching import match_phrases
 
 log = logging.getLogger("dopframe.melody")
 
@@ -84,7 +84,7 @@ class MelodyModality(Modality):
             return tree_song(value, id)
         # Whoever has a stream has imported music21.
         if (music21 := sys.modules.get("music21")) and isinstance(value, music21.stream.Stream):
-            from dopframe_melody.formats.stream_reader import read_stream
+            from dopframe_melody.formats.streams.reader import read_stream
 
             return read_stream(value, id, self._choices())
         if isinstance(value, list | tuple) and all(isinstance(note, str) for note in value):

@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 
 import dopframe
-from dopframe_melody.baselines import BASELINES, lbdm
 from dopframe_melody.modality import song_of
-from dopframe_melody.scoring import match_phrases
-from dopframe_melody.trees import phrase_starts, phrase_tree
+from dopframe_melody.music.trees import phrase_starts, phrase_tree
+from dopframe_melody.scoring.baselines import BASELINES, lbdm
+from dopframe_melody.scoring.matching import match_phrases
 
 OBJECTIVES = ("max-constituents", "dop+", "mpp")
 RESAMPLES = 2000

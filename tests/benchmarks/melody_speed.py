@@ -9,10 +9,10 @@ import time
 from dataclasses import replace
 
 import dopframe
-from dopframe_melody import essen
-from dopframe_melody.chain import cues
-from dopframe_melody.melody import QUARTER, Metre
-from dopframe_melody.trees import to_example
+from dopframe_melody.corpora import essen
+from dopframe_melody.music.melody import QUARTER, Metre
+from dopframe_melody.music.trees import to_example
+from dopframe_melody.representation.chain import features
 
 SAMPLE = 300
 OBJECTIVES = ("max-constituents", "dop+", "mpp")
@@ -57,7 +57,7 @@ def against_music21(model):
     print(f"the collection, uncached: {ours:.2f} s, {theirs * len(texts) / ours:.0f} times as fast")
     for objective in OBJECTIVES:
         model.parse(medley(50), objective)
-        cues._known.clear()
+        features._known.clear()
         pace = seconds(lambda: [model.parse(e, objective).parsed for e in sample]) / SAMPLE  # noqa: B023
         print(f"{objective}: {1000 * pace:.1f} ms a song, {pace / theirs:.2f} of music21's time")
 

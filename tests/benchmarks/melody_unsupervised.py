@@ -14,13 +14,13 @@ from math import comb
 import numpy as np
 
 import dopframe
-from dopframe_melody.baselines import BASELINES
 from dopframe_melody.modality import song_of
-from dopframe_melody.scoring import match_phrases
-from dopframe_melody.trees import phrase_starts, phrase_tree
-from dopframe_melody.unsupervised.groups import SMALLEST, groups_of
-from dopframe_melody.unsupervised.phrasing import note_edges, starts_of
-from dopframe_melody.unsupervised.representations import GroupTokens
+from dopframe_melody.music.trees import phrase_starts, phrase_tree
+from dopframe_melody.representation.unsupervised.groups import SMALLEST, groups_of
+from dopframe_melody.representation.unsupervised.phrasing import note_edges, starts_of
+from dopframe_melody.representation.unsupervised.representations import GroupTokens
+from dopframe_melody.scoring.baselines import BASELINES
+from dopframe_melody.scoring.matching import match_phrases
 
 HELD_OUT = 1000
 RESAMPLES = 2000

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from dopframe_melody.baselines import after_rests, boundary_strengths, lbdm
+from dopframe_melody.scoring.baselines import after_rests, boundary_strengths, lbdm
 from melody.tunes import ABC, ESAC, KERN, STARTS, read
 
 TWO_MELODIES = "(S (P (N 1) (N 2)) (P (N 2) (N 3)))\n(S (P (N 1) (N 2) (N 3) (N 1)))\n"

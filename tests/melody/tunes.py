@@ -5,10 +5,10 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 import dopframe
-from dopframe_melody.files import read_songs, write_songs
-from dopframe_melody.formats.assembly import Choices
-from dopframe_melody.melody import QUARTER, Melody, Metre, Note, Song
-from dopframe_melody.pitch import MIDDLE_C, Pitch
+from dopframe_melody.formats.files import read_songs, write_songs
+from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note, Song
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch
 
 ESAC = """TUNES
 CUT[Am Mühlbach]

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dopframe import Corpus, Example, InputError, atomic_write, cache_dir
-from dopframe_melody.formats.essen_abc import read_essen_abc
-from dopframe_melody.melody import Melody, Metre, Note, Song
-from dopframe_melody.pitch import Pitch
-from dopframe_melody.tokens import leaves
-from dopframe_melody.trees import to_example
+from dopframe_melody.formats.abc.essen_dialect import read_essen_abc
+from dopframe_melody.music.esac_notes import leaves
+from dopframe_melody.music.melody import Melody, Metre, Note, Song
+from dopframe_melody.music.pitch import Pitch
+from dopframe_melody.music.trees import to_example
 
 log = logging.getLogger("dopframe.melody")
 
@@ -121,7 +121,7 @@ def _checksum(content: bytes) -> bytes:
 
 def _digest() -> str:
     """Of the collection and of the code that reads it, so that a stale cache is never used."""
-    files = [*sorted(folder().glob("*.abc")), *sorted(Path(__file__).parent.rglob("*.py"))]
+    files = [*sorted(folder().glob("*.abc")), *sorted(Path(__file__).parents[1].rglob("*.py"))]
     return _checksum(b"".join(file.read_bytes() for file in files))[:16].decode()
 
 

@@ -1,1 +1,1 @@
-"""Readers and writers of music notation."""
+"""Readers and writers: a folder for each format, and `files` to choose among them."""

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from dopframe import InputError, Source, UsageError, read_brackets
-from dopframe_melody.formats.abc import read_abc
-from dopframe_melody.formats.abc_writer import write_abc
-from dopframe_melody.formats.assembly import Choices, in_song
-from dopframe_melody.formats.esac import read_bare_lines, read_records
-from dopframe_melody.formats.esac_writer import write_esac
-from dopframe_melody.formats.kern_writer import write_kern
-from dopframe_melody.melody import Melody, Song
-from dopframe_melody.trees import tree_song
+from dopframe_melody.formats.abc.reader import read_abc
+from dopframe_melody.formats.abc.writer import write_abc
+from dopframe_melody.formats.esac.reader import read_bare_lines, read_records
+from dopframe_melody.formats.esac.writer import write_esac
+from dopframe_melody.formats.kern.writer import write_kern
+from dopframe_melody.formats.notation.assembly import Choices, in_song
+from dopframe_melody.music.melody import Melody, Song
+from dopframe_melody.music.trees import tree_song
 
 FORMATS = ("esac", "abc", "kern", "musicxml", "midi", "svg", "html", "brackets", "input")
 SUFFIXES = (
@@ -53,7 +53,7 @@ def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
     if format == "musicxml":
         yield _read_score(source, format, choices)
     elif format == "kern" or (format is None and source.suffix in (".krn", ".kern")):
-        from dopframe_melody.formats.kern import read_kern
+        from dopframe_melody.formats.kern.reader import read_kern
 
         yield from read_kern(text, source.stem, choices)
     elif format == "abc" or (format is None and source.suffix == ".abc"):
@@ -77,10 +77,10 @@ def _read_score(source: Source, format: str, choices: Choices) -> Song | InputEr
     id = f"{source.stem}/1"
     try:
         if format == "midi":
-            from dopframe_melody.formats.midi import read_midi
+            from dopframe_melody.formats.midi.reader import read_midi
 
             return read_midi(source.data, id, choices)
-        from dopframe_melody.formats.musicxml import read_musicxml
+        from dopframe_melody.formats.streams.musicxml import read_musicxml
 
         return read_musicxml(source, id, choices)
     except InputError as error:
@@ -110,7 +110,7 @@ def write_songs(songs: Iterable[Song], format: str) -> Iterator[str | bytes]:
     elif format == "kern":
         yield from map(write_kern, songs)
     elif format == "html":
-        from dopframe_melody.formats.engraving import write_html
+        from dopframe_melody.formats.streams.engraving import write_html
 
         yield from write_html(songs)
     else:
@@ -127,8 +127,8 @@ def unphrased(song: Song) -> Song:
 def _write_score(songs: Iterator[Song], format: str) -> str | bytes:
     if (song := next(songs, None)) is None or next(songs, None) is not None:
         raise UsageError(f"{format} holds exactly one song; html, esac, abc and kern hold many")
-    from dopframe_melody.formats import engraving, midi, stream_writer
+    from dopframe_melody.formats.midi.writer import write_midi
+    from dopframe_melody.formats.streams.engraving import write_svg
+    from dopframe_melody.formats.streams.writer import write_musicxml
 
-    if format == "midi":
-        return midi.write_midi(song)
-    return engraving.write_svg(song) if format == "svg" else stream_writer.write_musicxml(song)
+    return {"midi": write_midi, "svg": write_svg, "musicxml": write_musicxml}[format](song)

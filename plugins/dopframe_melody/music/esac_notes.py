@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from dopframe import InputError
-from dopframe_melody.melody import QUARTER, Melody, Note, to_ticks, tuplet, written_ticks
-from dopframe_melody.pitch import accidentals
+from dopframe_melody.music.melody import QUARTER, Melody, Note, to_ticks, tuplet, written_ticks
+from dopframe_melody.music.pitch import accidentals
 
 #: A note, a rest or a continuation. A factor such as *2/3 is dopframe's addition: leaves can hold
 #: no parentheses, and EsAC has no tuplet but the triplet.

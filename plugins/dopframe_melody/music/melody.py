@@ -11,7 +11,7 @@ from math import gcd
 from typing import NamedTuple
 
 from dopframe import InputError
-from dopframe_melody.pitch import Pitch, major_scale_semitones
+from dopframe_melody.music.pitch import Pitch, major_scale_semitones
 
 #: Ticks in a quarter note: whole numbers hold 512th notes and tuplets of 3, 5, 7, 9, 11 and 13.
 QUARTER = 2**7 * 9 * 5 * 7 * 11 * 13

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from dopframe import Example, InputError, Tree
-from dopframe_melody.melody import Melody, Note, Song
-from dopframe_melody.tokens import leaf, read_leaf
+from dopframe_melody.music.esac_notes import leaf, read_leaf
+from dopframe_melody.music.melody import Melody, Note, Song
 
 SONG, PHRASE, NOTE = "S", "P", "N"
 

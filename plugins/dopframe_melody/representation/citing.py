@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 from dopframe import Example, Fragments, Representation
-from dopframe_melody.melody import Melody
-from dopframe_melody.tokens import leaves
+from dopframe_melody.music.esac_notes import leaves
+from dopframe_melody.music.melody import Melody
 
 Token = tuple[str, Mapping[str, int]]
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dopframe import Example, Lattice, Tree
-from dopframe_melody.citing import LEGEND, Titled, Token, note_tokens
-from dopframe_melody.melody import Melody
-from dopframe_melody.tokens import leaves
-from dopframe_melody.trees import NOTE, marked_starts, phrase_starts, phrase_tree, tree_song
+from dopframe_melody.music.esac_notes import leaves
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.trees import NOTE, marked_starts, phrase_starts, phrase_tree, tree_song
+from dopframe_melody.representation.citing import LEGEND, Titled, Token, note_tokens
 
 _VERSION = 1
 

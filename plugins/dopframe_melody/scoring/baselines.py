@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from dopframe_melody.melody import QUARTER, Melody
+from dopframe_melody.music.melody import QUARTER, Melody
 
 #: Cambouropoulos leaves the threshold open. This one is the best on essen:dev.
 LBDM_THRESHOLD = 0.35

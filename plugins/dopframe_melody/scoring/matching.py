@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from dopframe import Example, InputError, Match
-from dopframe_melody.melody import Melody
-from dopframe_melody.trees import marked_starts, phrase_starts
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.trees import marked_starts, phrase_starts
 
 
 def match_phrases(gold: Example, predicted: Example) -> dict[str, Match]:

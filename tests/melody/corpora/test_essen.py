@@ -7,11 +7,11 @@ import pytest
 from music21 import converter
 
 import dopframe
-from dopframe_melody import essen
-from dopframe_melody.files import write_songs
-from dopframe_melody.formats.essen_abc import read_essen_abc
-from dopframe_melody.melody import QUARTER
-from dopframe_melody.tokens import leaves
+from dopframe_melody.corpora import essen
+from dopframe_melody.formats.abc.essen_dialect import read_essen_abc
+from dopframe_melody.formats.files import write_songs
+from dopframe_melody.music.esac_notes import leaves
+from dopframe_melody.music.melody import QUARTER
 from melody.tunes import entries
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from dopframe import InputError
-from dopframe_melody.melody import QUARTER, Metre
+from dopframe_melody.music.melody import QUARTER, Metre
 from melody.tunes import entries, letters, read, spelled, start_times
 
 

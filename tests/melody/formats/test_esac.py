@@ -1,7 +1,7 @@
 import pytest
 
 from dopframe import InputError
-from dopframe_melody.melody import MAX_NOTES, QUARTER, Metre
+from dopframe_melody.music.melody import MAX_NOTES, QUARTER, Metre
 from melody.tunes import ESAC, STARTS, entries, read, spelled, start_times, written
 
 

@@ -6,9 +6,9 @@ from music21 import converter
 from music21.musicxml.m21ToXml import GeneralObjectExporter
 
 import dopframe
-from dopframe_melody.melody import QUARTER
-from dopframe_melody.pitch import Pitch
-from dopframe_melody.trees import to_example
+from dopframe_melody.music.melody import QUARTER
+from dopframe_melody.music.pitch import Pitch
+from dopframe_melody.music.trees import to_example
 from melody.tunes import ABC, ESAC, KERN, STARTS, read, songs, spelled, start_times, written
 
 

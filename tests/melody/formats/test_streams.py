@@ -15,7 +15,7 @@ from music21.musicxml.m21ToXml import GeneralObjectExporter
 import dopframe
 import dopframe_melody
 from dopframe import InputError, UsageError
-from dopframe_melody.melody import QUARTER
+from dopframe_melody.music.melody import QUARTER
 from melody.tunes import ESAC, KERN, STARTS, letters, read, spelled, start_times, written
 
 

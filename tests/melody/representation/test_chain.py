@@ -10,16 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dopframe
-from dopframe_melody.baselines import after_rests
-from dopframe_melody.chain import repetition
-from dopframe_melody.chain.cues import cues_of
-from dopframe_melody.chain.estimator import ChainEstimator
-from dopframe_melody.chain.representation import NoteChain
-from dopframe_melody.chain.shapes import describe_runs
-from dopframe_melody.chain.timeline import Timeline
 from dopframe_melody.confidence import start_probabilities
-from dopframe_melody.melody import QUARTER, Metre
-from dopframe_melody.trees import phrase_starts, phrase_tree, to_example
+from dopframe_melody.music.melody import QUARTER, Metre
+from dopframe_melody.music.trees import phrase_starts, phrase_tree, to_example
+from dopframe_melody.representation.chain import repetition
+from dopframe_melody.representation.chain.estimator import ChainEstimator
+from dopframe_melody.representation.chain.features import features_of
+from dopframe_melody.representation.chain.representation import NoteChain
+from dopframe_melody.representation.chain.shapes import describe_runs
+from dopframe_melody.representation.chain.timeline import Timeline
+from dopframe_melody.scoring.baselines import after_rests
 from melody.tunes import ESAC, read, songs
 
 LENGTHS = (2, 3, 5)
@@ -139,7 +139,7 @@ def test_the_encoding_that_stored_models_rely_on():
     seen = [sorted(chain.state())]
     for example in corpus[:2]:
         runs = describe_runs(Timeline(example.input))[0].tolist()
-        seen += [str(restored.encode(example)), list(map(tuple, cues_of(example.input))), runs]
+        seen += [str(restored.encode(example)), list(map(tuple, features_of(example.input))), runs]
     assert hashlib.sha256(json.dumps(seen).encode()).hexdigest()[:16] == "09b2da9e5655b3cf"
 
 

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 
 import dopframe
 from dopframe import Example, UsageError
-from dopframe_melody.melody import Note
 from dopframe_melody.modality import song_of
-from dopframe_melody.trees import phrase_starts, phrase_tree
-from dopframe_melody.unsupervised.groups import SMALLEST, groups_of
-from dopframe_melody.unsupervised.phrasing import LONGEST_PHRASE, starts_of
+from dopframe_melody.music.melody import Note
+from dopframe_melody.music.trees import phrase_starts, phrase_tree
+from dopframe_melody.representation.unsupervised.groups import SMALLEST, groups_of
+from dopframe_melody.representation.unsupervised.phrasing import LONGEST_PHRASE, starts_of
 from melody.tunes import read, songs
 
 FOUR_GROUPS = "X:1\nM:2/4\nL:1/8\nK:G\nGA Bc | d4 | dc BA | G4 | GA Bc | d4 | BA GF | G4 |]\n"

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import cache
 
 from dopframe import InputError
-from dopframe_melody.formats import abc_fields
-from dopframe_melody.formats.assembly import in_song, pickup_of
-from dopframe_melody.melody import Melody, Note, Song, to_ticks
-from dopframe_melody.pitch import MIDDLE_C, Pitch
+from dopframe_melody.formats.abc import fields
+from dopframe_melody.formats.notation.assembly import in_song, pickup_of
+from dopframe_melody.music.melody import Melody, Note, Song, to_ticks
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch
 
 _TUNE = re.compile(r"^X:(\d+)\n((?:[A-JL-Z]:.*\n)*)K:(.*)\n((?:(?!X:).*\n)*)", re.MULTILINE)
 _SYMBOL = re.compile(r"[_=^]*[A-Ga-gz][,']*\d*|[^ ]")
@@ -37,9 +37,9 @@ class _Symbols(dict[str, tuple[Note, int | None] | None]):
     """What each symbol means in one key and unit: the note, and its letter if it is altered."""
 
     def __init__(self, key: str, unit: str) -> None:
-        tonic, self.alters = abc_fields.read_key(key)
+        tonic, self.alters = fields.read_key(key)
         self.tonic = tonic or MIDDLE_C
-        self.unit = abc_fields.read_unit(unit)
+        self.unit = fields.read_unit(unit)
 
     def __missing__(self, symbol: str) -> tuple[Note, int | None] | None:
         meaning: tuple[Note, int | None] | None = None
@@ -49,7 +49,7 @@ class _Symbols(dict[str, tuple[Note, int | None] | None]):
             meaning = Note(None, 0, ticks), None
             if letter != "z":
                 octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
-                alter = abc_fields.ACCIDENTALS[sign] if sign else self.alters[letter.upper()]
+                alter = fields.ACCIDENTALS[sign] if sign else self.alters[letter.upper()]
                 step, alter = self.tonic.degree(Pitch.of(letter, alter, octave))
                 meaning = Note(step, alter, ticks), step % 7 if sign else None
         self[symbol] = meaning
@@ -57,7 +57,7 @@ class _Symbols(dict[str, tuple[Note, int | None] | None]):
 
 
 _symbols = cache(_Symbols)
-_metre = cache(abc_fields.read_metre)
+_metre = cache(fields.read_metre)
 
 
 def _song(id: str, line: int, header: list[tuple[str, str]], key: str, body: str) -> Song:
@@ -99,7 +99,7 @@ def _song(id: str, line: int, header: list[tuple[str, str]], key: str, body: str
         metres=((0, metre),),
         pickup=pickup_of([first_barline], metre),
         title=values.get("T", ""),
-        fields=tuple(abc_fields.esac_fields(header)),
+        fields=tuple(fields.esac_fields(header)),
     )
     return Song(id, melody.normalised(), sorted(starts - {len(notes)}), line)
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dopframe import InputError
-from dopframe_melody.formats.repeats import MAX_PASSES
-from dopframe_melody.formats.wording import ABC_TAGS
-from dopframe_melody.melody import Metre
-from dopframe_melody.pitch import LETTERS, Pitch, signature
+from dopframe_melody.formats.notation.omissions import ABC_TAGS
+from dopframe_melody.formats.notation.repeats import MAX_PASSES
+from dopframe_melody.music.melody import Metre
+from dopframe_melody.music.pitch import LETTERS, Pitch, signature
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 MAX_SECTIONS = 1000

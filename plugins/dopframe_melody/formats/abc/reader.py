@@ -12,11 +12,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from dopframe import InputError
-from dopframe_melody.formats import abc_fields as fields
-from dopframe_melody.formats.abc_voice import SYMBOL, Voice
-from dopframe_melody.formats.assembly import Choices, Draft, in_song
-from dopframe_melody.formats.repeats import Section
-from dopframe_melody.melody import QUARTER, Song
+from dopframe_melody.formats.abc import fields
+from dopframe_melody.formats.abc.voice import SYMBOL, Voice
+from dopframe_melody.formats.notation.assembly import Choices, Draft, in_song
+from dopframe_melody.formats.notation.repeats import Section
+from dopframe_melody.music.melody import QUARTER, Song
 
 # A music line may begin with a note and a repeat sign, as in "A:|".
 _FIELD = re.compile(r"\s*([A-Za-z+]) ?:(?![|:])(.*)")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dopframe import InputError
-from dopframe_melody.formats.abc_fields import ACCIDENTALS, NO_KEY, Key, read_passes
-from dopframe_melody.formats.assembly import Choices
-from dopframe_melody.formats.repeats import Bar, Ending, Event, RepeatEnd, Sign, Sound
-from dopframe_melody.formats.wording import CHORDS, GRACE_NOTES, JUMP, JUMPS
-from dopframe_melody.melody import QUARTER, Metre, check_count, to_ticks
-from dopframe_melody.pitch import Pitch
+from dopframe_melody.formats.abc.fields import ACCIDENTALS, NO_KEY, Key, read_passes
+from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.formats.notation.omissions import CHORDS, GRACE_NOTES, JUMP, JUMPS
+from dopframe_melody.formats.notation.repeats import Bar, Ending, Event, RepeatEnd, Sign, Sound
+from dopframe_melody.music.melody import QUARTER, Metre, check_count, to_ticks
+from dopframe_melody.music.pitch import Pitch
 
 _PITCH = r"(\^\^?|__?|=|)([A-Ga-g])([,']{0,6})"
 _LENGTH = r"\d{0,5}(?:/{1,7}\d{0,5})?"

@@ -5,10 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from dopframe_melody.formats.layout import Piece, is_minor, lay_out, one_line, sharps
-from dopframe_melody.formats.wording import ABC_TAGS
-from dopframe_melody.melody import WHOLE, Song, tuplet, written_ticks
-from dopframe_melody.pitch import MIDDLE_C, Pitch, accidentals, signature
+from dopframe_melody.formats.notation.omissions import ABC_TAGS
+from dopframe_melody.formats.notation.written_notes import (
+    Piece,
+    is_minor,
+    lay_out,
+    one_line,
+    sharps,
+)
+from dopframe_melody.music.melody import WHOLE, Song, tuplet, written_ticks
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch, accidentals, signature
 
 
 def write_abc(song: Song, number: int) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from dopframe_melody.melody import WHOLE, Metre, Metres
+from dopframe_melody.music.melody import WHOLE, Metre, Metres
 
 
 def place_metres(

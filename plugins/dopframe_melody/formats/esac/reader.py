@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dopframe import InputError
-from dopframe_melody.formats.assembly import (
+from dopframe_melody.formats.esac.metres import place_metres
+from dopframe_melody.formats.notation.assembly import (
     in_song,
     pickup_of,
     warn_of_odd_bars,
     warn_of_tied_start,
 )
-from dopframe_melody.formats.esac_bars import place_metres
-from dopframe_melody.melody import WHOLE, Melody, Metre, Metres, Note, Song, check_count
-from dopframe_melody.pitch import Pitch
-from dopframe_melody.tokens import TOKEN, read_token
+from dopframe_melody.music.esac_notes import TOKEN, read_token
+from dopframe_melody.music.melody import WHOLE, Melody, Metre, Metres, Note, Song, check_count
+from dopframe_melody.music.pitch import Pitch
 
 log = logging.getLogger("dopframe.melody")
 

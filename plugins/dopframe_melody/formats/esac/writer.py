@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import logging
 
-from dopframe_melody.formats.layout import Piece, lay_out, one_line
-from dopframe_melody.melody import WHOLE, Song, tuplet, written_ticks
-from dopframe_melody.pitch import MIDDLE_C
-from dopframe_melody.tokens import degree_text, duration_marks, leaf
+from dopframe_melody.formats.notation.written_notes import Piece, lay_out, one_line
+from dopframe_melody.music.esac_notes import degree_text, duration_marks, leaf
+from dopframe_melody.music.melody import WHOLE, Song, tuplet, written_ticks
+from dopframe_melody.music.pitch import MIDDLE_C
 
 log = logging.getLogger("dopframe.melody")
 

@@ -13,12 +13,19 @@ from functools import lru_cache
 from music21.humdrum.spineParser import hdStringToNote
 
 from dopframe import InputError
-from dopframe_melody.formats.assembly import Choices, Draft, in_song, mark_phrases
-from dopframe_melody.formats.repeats import Bar, RepeatEnd, Section, Sign, Sound
-from dopframe_melody.formats.stream_reader import pitch_and_ticks
-from dopframe_melody.formats.wording import CHORDS, GRACE_NOTES, JUMP, JUMPS, KERN_TAGS, VOICES
-from dopframe_melody.melody import Metre, Song, check_count
-from dopframe_melody.pitch import Pitch
+from dopframe_melody.formats.notation.assembly import Choices, Draft, in_song, mark_phrases
+from dopframe_melody.formats.notation.omissions import (
+    CHORDS,
+    GRACE_NOTES,
+    JUMP,
+    JUMPS,
+    KERN_TAGS,
+    VOICES,
+)
+from dopframe_melody.formats.notation.repeats import Bar, RepeatEnd, Section, Sign, Sound
+from dopframe_melody.formats.streams.reader import pitch_and_ticks
+from dopframe_melody.music.melody import Metre, Song, check_count
+from dopframe_melody.music.pitch import Pitch
 
 _LENGTH = re.compile(r"(?:[1-9]\d{0,3}(?:%[1-9]\d{0,2})?|0{1,3})")
 _PITCH = re.compile(r"(([a-gA-G])\2{0,5})(#{1,3}|-{1,3}|n|)")

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from dopframe_melody.formats.layout import Piece, is_minor, lay_out, one_line, sharps
-from dopframe_melody.formats.wording import KERN_TAGS
-from dopframe_melody.melody import WHOLE, Song
-from dopframe_melody.pitch import MIDDLE_C, accidentals, signature
+from dopframe_melody.formats.notation.omissions import KERN_TAGS
+from dopframe_melody.formats.notation.written_notes import (
+    Piece,
+    is_minor,
+    lay_out,
+    one_line,
+    sharps,
+)
+from dopframe_melody.music.melody import WHOLE, Song
+from dopframe_melody.music.pitch import MIDDLE_C, accidentals, signature
 
 
 def write_kern(song: Song) -> str:

@@ -1,4 +1,4 @@
-"""Reading and writing MIDI through music21's events. Marker events carry the phrases."""
+"""Reading MIDI through music21's events. Marker events carry the phrases."""
 
 from __future__ import annotations
 
@@ -12,20 +12,19 @@ from typing import Any, NamedTuple
 from music21 import midi
 
 from dopframe import InputError
-from dopframe_melody.formats.assembly import Choices, Draft
-from dopframe_melody.formats.key_finding import tonic_of
-from dopframe_melody.formats.layout import is_minor, one_line, sharps
-from dopframe_melody.formats.repeats import Bar, Sound
-from dopframe_melody.formats.wording import CHORDS
-from dopframe_melody.melody import QUARTER, Metre, Song, check_count, to_ticks
-from dopframe_melody.pitch import MIDDLE_C, Pitch
+from dopframe_melody.formats.notation.assembly import Choices, Draft
+from dopframe_melody.formats.notation.key_finding import tonic_of
+from dopframe_melody.formats.notation.omissions import CHORDS
+from dopframe_melody.formats.notation.repeats import Bar, Sound
+from dopframe_melody.formats.notation.written_notes import one_line
+from dopframe_melody.music.melody import QUARTER, Metre, Song, check_count, to_ticks
+from dopframe_melody.music.pitch import Pitch
 
 log = logging.getLogger("dopframe.melody")
 
 MAX_BYTES = 2**20
-_PHRASE, _FREE = b"phrase", b"free metre"
-_START, _END = b"start of melody", b"end of melody"
-_RESOLUTION = 10080
+PHRASE, FREE = b"phrase", b"free metre"
+START, END = b"start of melody", b"end of melody"
 _DRUMS = 10
 _BARS_TO_JUDGE, _MARGIN = 6, 1.5
 _Meta, _Voice = midi.MetaEvents, midi.ChannelVoiceMessages
@@ -50,14 +49,14 @@ def read_midi(data: bytes, id: str, choices: Choices) -> Song:
             tonic_of(count, "minor" if keys[0][1] else "major") if abs(count) < 8 else None
         )
     # Only files written here have these markers. They keep the outer rests, and exact times.
-    ends = {time for time, text in meta[_Meta.MARKER] if text in (_START, _END)}
+    ends = {time for time, text in meta[_Meta.MARKER] if text in (START, END)}
     line = _top_line(played, draft, choices, is_exact=bool(ends))
     metres = _metres(meta, is_exact=bool(ends))
     if not any(metres.values()) and not ends:
         log.warning("song %s: no time signature is given; taken as free metre", id)
     edges = sorted({time for note in line for time in note[:2]} | ends)
     # A marker goes to the nearest note or rest, so that it leaves no trace in the melody.
-    marks = [time for time, text in meta[_Meta.MARKER] if text.lower().startswith(_PHRASE)]
+    marks = [time for time, text in meta[_Meta.MARKER] if text.lower().startswith(PHRASE)]
     phrases = {_nearest(time, edges) for time in marks}
     changes = sorted(metres)
     # Cutting the notes at the first downbeat and at each new metre puts both in the melody.
@@ -139,7 +138,7 @@ def _metres(
     metres: dict[Fraction, Metre | None] = {Fraction(0): None}
     for time, data in meta[_Meta.TIME_SIGNATURE]:
         metres[time] = Metre.checked(data[0], 2 ** data[1]) if len(data) > 1 else None
-    metres |= {time: None for time, text in meta[_Meta.MARKER] if text == _FREE}
+    metres |= {time: None for time, text in meta[_Meta.MARKER] if text == FREE}
     # Notation programs write a pickup as one bar in a shorter metre.
     (_, first), *later = sorted(metres.items())
     time, second = later[0] if later and not is_exact else (Fraction(0), None)
@@ -187,43 +186,3 @@ def _top_line(
         off = max(off, on + Fraction(1, 8)) if off <= on else off
         line.append(_Played(on, min(off, following or off), tops[on].number))
     return line
-
-
-def write_midi(song: Song) -> bytes:
-    melody = song.melody
-    opening = melody.metres[0][1]
-    silence = -melody.pickup % opening.ticks if opening else 0
-    key = sharps(melody) if abs(sharps(melody)) < 8 else (sharps(melody) + 5) % 12 - 5
-    timed: list[tuple[int, Any, Any]] = [
-        (-silence, _Meta.SEQUENCE_TRACK_NAME, one_line(melody.title).encode()),
-        (-silence, _Meta.KEY_SIGNATURE, bytes([key % 256, is_minor(melody)])),
-        (0, _Meta.MARKER, _START),
-    ]
-    for start, metre in melody.metres:
-        signature = metre and bytes([metre.beats, metre.value.bit_length() - 1, 24, 8])
-        timed.append(
-            (start or -silence, _Meta.TIME_SIGNATURE if metre else _Meta.MARKER, signature or _FREE)
-        )
-    for place, start in enumerate(song.starts or ()):
-        confidence = f" {song.confidences[place]:.2f}" if song.confidences else ""
-        timed.append((melody.onsets[start], _Meta.MARKER, _PHRASE + confidence.encode()))
-    for note, (on, off) in zip(melody.notes, pairwise(melody.onsets), strict=True):
-        if note.semitones is not None:
-            number = 60 + (melody.tonic or MIDDLE_C).semitones + note.semitones
-            if not 0 <= number < 128:
-                raise InputError(f"song {song.id}: a note lies outside MIDI's range")
-            timed += [(on, _Voice.NOTE_ON, number), (off, _Voice.NOTE_OFF, number)]
-    timed += [(melody.onsets[-1], _Meta.MARKER, _END), (melody.onsets[-1], _Meta.END_OF_TRACK, b"")]
-    track, clock = midi.MidiTrack(1), 0
-    for ticks, kind, value in sorted(timed, key=lambda entry: entry[0]):
-        time = (ticks + silence) * _RESOLUTION // QUARTER
-        event = midi.MidiEvent(track, kind, channel=1)
-        if isinstance(value, bytes):
-            event.data = value
-        else:
-            event.pitch, event.velocity = value, 80
-        track.events += [midi.DeltaTime(track, time - clock), event]
-        clock = time
-    file = midi.MidiFile()
-    file.ticksPerQuarterNote, file.tracks = _RESOLUTION, [track]
-    return file.writestr()

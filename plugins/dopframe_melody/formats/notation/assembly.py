@@ -10,9 +10,9 @@ from fractions import Fraction
 from itertools import accumulate
 
 from dopframe import InputError, UsageError
-from dopframe_melody.formats.repeats import Bar, Event, Section, Sound, play
-from dopframe_melody.melody import QUARTER, Melody, Metre, Note, Song, to_ticks
-from dopframe_melody.pitch import Pitch
+from dopframe_melody.formats.notation.repeats import Bar, Event, Section, Sound, play
+from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note, Song, to_ticks
+from dopframe_melody.music.pitch import Pitch
 
 log = logging.getLogger("dopframe.melody")
 
@@ -102,7 +102,7 @@ class Draft:
         return Song(self.id, melody, starts, self.line)
 
     def _estimate(self, sounds: Sequence[Sound]) -> Pitch:
-        from dopframe_melody.formats.key_finding import estimate_key
+        from dopframe_melody.formats.notation.key_finding import estimate_key
 
         tonic, mode = estimate_key(sounds, self.sharps)
         given = "no key is given" if self.sharps is None else "only a key signature is given"

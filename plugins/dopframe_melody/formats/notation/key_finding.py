@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from music21 import note, stream
 from music21.analysis.discrete import AardenEssen
 
-from dopframe_melody.formats.repeats import Sound
-from dopframe_melody.pitch import MIDDLE_C, Pitch, signature
+from dopframe_melody.formats.notation.repeats import Sound
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch, signature
 
 
 def estimate_key(sounds: Sequence[Sound], sharps: int | None) -> tuple[Pitch, str]:

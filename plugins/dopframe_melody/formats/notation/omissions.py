@@ -1,4 +1,4 @@
-"""What the formats call things, and what the readers call the things that they pass over."""
+"""What the readers call the things that they pass over, and the tags of the text they keep."""
 
 import re
 

@@ -8,8 +8,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from dopframe import InputError
-from dopframe_melody.melody import Metre, check_count
-from dopframe_melody.pitch import Pitch
+from dopframe_melody.music.melody import Metre, check_count
+from dopframe_melody.music.pitch import Pitch
 
 MAX_PASSES = 100
 

@@ -6,8 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from dopframe_melody.melody import FINEST, WHOLE, Melody, Metre, Note, Song, tuplet, written_ticks
-from dopframe_melody.pitch import MIDDLE_C, Pitch
+from dopframe_melody.music.melody import (
+    FINEST,
+    WHOLE,
+    Melody,
+    Metre,
+    Note,
+    Song,
+    tuplet,
+    written_ticks,
+)
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch
 
 
 @dataclass

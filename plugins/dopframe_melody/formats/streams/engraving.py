@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from html import escape
 
 from dopframe import InputError, UsageError
-from dopframe_melody.formats.layout import one_line
-from dopframe_melody.formats.stream_writer import write_musicxml
-from dopframe_melody.melody import Song
+from dopframe_melody.formats.notation.written_notes import one_line
+from dopframe_melody.formats.streams.writer import write_musicxml
+from dopframe_melody.music.melody import Song
 
 _OPTIONS = {
     "adjustPageHeight": True,

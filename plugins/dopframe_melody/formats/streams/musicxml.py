@@ -15,10 +15,10 @@ from xml.parsers import expat
 from music21.musicxml.xmlToM21 import MusicXMLImporter
 
 from dopframe import InputError, Source
-from dopframe_melody.formats.assembly import Choices
-from dopframe_melody.formats.stream_reader import read_stream
-from dopframe_melody.formats.wording import JUMPS
-from dopframe_melody.melody import Song
+from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.formats.notation.omissions import JUMPS
+from dopframe_melody.formats.streams.reader import read_stream
+from dopframe_melody.music.melody import Song
 
 log = logging.getLogger("dopframe.melody")
 

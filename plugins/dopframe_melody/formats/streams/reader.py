@@ -9,11 +9,11 @@ from typing import Any
 from music21 import bar, expressions, harmony, key, meter, note, repeat, spanner, stream
 
 from dopframe import InputError
-from dopframe_melody.formats.assembly import Choices, Draft, mark_phrases
-from dopframe_melody.formats.repeats import Bar, Ending, RepeatEnd, Sign, Sound
-from dopframe_melody.formats.wording import CHORDS, GRACE_NOTES, JUMP, JUMPS, VOICES
-from dopframe_melody.melody import Metre, Song, check_count, to_ticks
-from dopframe_melody.pitch import Pitch
+from dopframe_melody.formats.notation.assembly import Choices, Draft, mark_phrases
+from dopframe_melody.formats.notation.omissions import CHORDS, GRACE_NOTES, JUMP, JUMPS, VOICES
+from dopframe_melody.formats.notation.repeats import Bar, Ending, RepeatEnd, Sign, Sound
+from dopframe_melody.music.melody import Metre, Song, check_count, to_ticks
+from dopframe_melody.music.pitch import Pitch
 
 _JUMPS = (repeat.RepeatExpressionCommand, repeat.Coda, repeat.Segno)
 

@@ -11,9 +11,9 @@ from music21.exceptions21 import Music21Exception
 from music21.musicxml.m21ToXml import GeneralObjectExporter
 
 from dopframe import InputError
-from dopframe_melody.formats.layout import Piece, is_minor, lay_out, one_line
-from dopframe_melody.melody import QUARTER, Song
-from dopframe_melody.pitch import MIDDLE_C, Pitch
+from dopframe_melody.formats.notation.written_notes import Piece, is_minor, lay_out, one_line
+from dopframe_melody.music.melody import QUARTER, Song
+from dopframe_melody.music.pitch import MIDDLE_C, Pitch
 
 # Free metre has no bars, but a score can only break its lines between measures.
 _PIECES_IN_A_FREE_MEASURE = 16

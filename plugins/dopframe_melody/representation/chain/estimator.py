@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dopframe import Fragments, Weights
-from dopframe_melody.chain.representation import LEAF_MARK, ROLES
+from dopframe_melody.representation.chain.representation import LEAF_MARK, ROLES
 
 #: How likely a fragment is to go on along the chain, into a note, and into a leaf.
 KEEP_LINK, KEEP_NOTE, KEEP_LEAF = 0.01, 0.03, 0.1

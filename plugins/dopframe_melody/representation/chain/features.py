@@ -10,9 +10,14 @@ from sys import intern
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from dopframe_melody.chain.repetition import as_text, like_opening, repeat_ends, repeat_starts
-from dopframe_melody.chain.timeline import BAR, FREE, Timeline
-from dopframe_melody.melody import Melody
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.representation.chain.repetition import (
+    as_text,
+    like_opening,
+    repeat_ends,
+    repeat_starts,
+)
+from dopframe_melody.representation.chain.timeline import BAR, FREE, Timeline
 
 _REST, _GRID, _PEAK = range(3)
 # Each leaf, with the parts of a note's context on which its label depends.
@@ -28,14 +33,14 @@ _LEAVES = {
     "Gap": (_REST, _GRID, _PEAK),
 }
 FIRST = "first"
-#: In steps of the scale; a wider move has the same cue.
+#: In steps of the scale; a wider move has the same feature.
 WIDEST_MOVE = 3
 # Half of all notes have this context, and 3% of phrase starts. They get one leaf, to save time.
 _UNLIKELY = "note.off-grid.short"
 _ONLY_LEAF = "Motion"
 
 
-class Cues(NamedTuple):
+class Features(NamedTuple):
     """A note's context, its rhythm, and the words of the leaves that `leaf_names` gives it."""
 
     context: str
@@ -53,17 +58,17 @@ def leaf_names(context: str) -> tuple[str, ...]:
     return tuple(".".join([name, *(parts[n] for n in given)]) for name, given in _LEAVES.items())
 
 
-_known: WeakKeyDictionary[Melody, list[Cues]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Melody, list[Features]] = WeakKeyDictionary()
 
 
-def cues_of(melody: Melody) -> list[Cues]:
+def features_of(melody: Melody) -> list[Features]:
     """One entry for each note or run of rests; remembered, as training asks more than once."""
-    if (cues := _known.get(melody)) is None:
-        cues = _known[melody] = _describe(Timeline(melody))
-    return cues
+    if (features := _known.get(melody)) is None:
+        features = _known[melody] = _describe(Timeline(melody))
+    return features
 
 
-def _describe(line: Timeline) -> list[Cues]:
+def _describe(line: Timeline) -> list[Features]:
     grids, peaks = _grid(line), _peaks(line)
     parities, standings = _among_bars(line)
     since_rest, until_rest = _bars_from_rests(line)
@@ -74,7 +79,7 @@ def _describe(line: Timeline) -> list[Cues]:
         for n, before in enumerate(previous)
     ]
     turns = ["=+-"[(move > 0) - (move < 0)] for move in moves]
-    cues = [Cues(FIRST, FIRST, ())]
+    features = [Features(FIRST, FIRST, ())]
     for n in range(1, line.size):
         before = previous[n]
         earlier = previous[before]
@@ -86,7 +91,7 @@ def _describe(line: Timeline) -> list[Cues]:
         context = intern(f"{rest}.{grids[n]}.{peaks[n]}")
         if context == _UNLIKELY:
             # The engine sweeps all the corpus's notes of a context, so this one is divided.
-            cues.append(Cues(intern(f"{context}.{ahead}"), rhythm, (intern(contour),)))
+            features.append(Features(intern(f"{context}.{ahead}"), rhythm, (intern(contour),)))
             continue
         slowing = "=+-"[(length[before] > length[earlier]) - (length[before] < length[earlier])]
         words = (
@@ -99,8 +104,8 @@ def _describe(line: Timeline) -> list[Cues]:
             f"{starting[n]},{round((place[-1] - place[n]) / BAR) % 2}",
             standings[n],
         )
-        cues.append(Cues(context, rhythm, tuple(map(intern, words))))
-    return cues
+        features.append(Features(context, rhythm, tuple(map(intern, words))))
+    return features
 
 
 def _repetition(line: Timeline) -> tuple[list[int], list[int], list[int], list[int]]:

@@ -1,7 +1,7 @@
 """The weight of reading a note as the opening of a phrase of each length.
 
-A chain counts notes, so it cannot see how long a phrase lasts. And its cues overlap: a rest shows
-in several leaves of two notes, which the fragments take as so many independent witnesses. The
+A chain counts notes, so it cannot see how long a phrase lasts. And its features overlap: a rest
+shows in several leaves of two notes, which the fragments take as so many independent witnesses. The
 weights add the first and discount the second. They are in the query, not in the estimator, so that
 pruning sees them too.
 """
@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dopframe_melody.chain.shapes import SIZES, describe_runs
-from dopframe_melody.chain.timeline import Timeline
-from dopframe_melody.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
-from dopframe_melody.melody import Melody
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.representation.chain.shapes import SIZES, describe_runs
+from dopframe_melody.representation.chain.timeline import Timeline
+from dopframe_melody.representation.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
 
-# The power to which each cue's likelihood ratio is raised, and the log odds added for each phrase.
+# The exponent of each feature's likelihood ratio, and the log odds added for each phrase.
 # They were fitted for the depth-1 probability of phrases in essen:train, given their notes.
 _CONTEXT, _RHYTHM = 0.31, 0.58
 _LEAVES = {"Contour": 0.45, "Period": 0.38, "Rests": 0.11, "Cadence": 0.54, "Leap": 0.17}

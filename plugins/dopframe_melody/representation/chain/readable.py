@@ -1,20 +1,20 @@
-"""The note chain as a reader sees it: runs of notes, with their cues in the background."""
+"""The note chain as a reader sees it: runs of notes, with their features in the background."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
 from dopframe import Tree, UsageError
-from dopframe_melody.chain.representation import LEAF_MARK, ROLES, NoteChain
-from dopframe_melody.citing import LEGEND, Titled, Token, note_tokens
-from dopframe_melody.melody import Melody
-from dopframe_melody.trees import NOTE, PHRASE, SONG, phrase_starts
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.trees import NOTE, PHRASE, SONG, phrase_starts
+from dopframe_melody.representation.chain.representation import LEAF_MARK, ROLES, NoteChain
+from dopframe_melody.representation.citing import LEGEND, Titled, Token, note_tokens
 
 
 class ReadableChain(Titled, NoteChain):
     is_chain = True
     legend = (
-        f"{LEGEND} A passage recalls a song by its place in the phrase and by cues of rhythm, "
+        f"{LEGEND} A passage recalls a song by its place in the phrase and by features of rhythm, "
         "contour and repetition, not by its exact notes; a note in brackets shares only its "
         "rhythmic context. P:8 is a phrase of 8 notes, and …P:3 the last 3 notes of one."
     )
@@ -30,7 +30,7 @@ class ReadableChain(Titled, NoteChain):
         return [*tokens, None]
 
     def is_detail(self, fragment: Tree) -> bool:
-        """All but the runs of notes: a cue, one note's cues, or the link between two phrases."""
+        """All but the runs of notes: a feature, one note's features, or a link between phrases."""
         if fragment.label == SONG:
             return not any(part.label.startswith(ROLES) for part in fragment.subtrees())
         return fragment.label.startswith(ROLES)
@@ -44,13 +44,13 @@ class ReadableChain(Titled, NoteChain):
 
     def encoded_words(self, word: str) -> Iterable[str]:
         raise UsageError(
-            f"a refined melody model holds cues, not notes, and has no cue {word!r}; to search "
-            "for a note or require one, train with --representation plain"
+            f"a refined melody model holds features, not notes, and has no feature {word!r}; "
+            "to search for a note or require one, train with --representation plain"
         )
 
 
 def _shown(label: str) -> str:
-    """P8 is P:8, N3 is …P:3, Inner.note.on-grid is N:note.on-grid, and a leaf is its cue."""
+    """P8 is P:8, N3 is …P:3, Inner.note.on-grid is N:note.on-grid, and a leaf is its feature."""
     if LEAF_MARK in label:
         return label.partition(LEAF_MARK)[2].partition(".")[0]
     if label.startswith(ROLES):

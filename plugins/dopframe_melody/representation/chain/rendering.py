@@ -1,7 +1,7 @@
 """A melody for a generated chain.
 
-A chain holds cues, not notes, and draws them apart from each other, so as a rule no melody has
-them all. This finds the rhythm and the pitches that miss the cues of each note by the least.
+A chain holds features, not notes, and draws them apart from each other, so as a rule no melody has
+them all. This finds the rhythm and the pitches that miss the features of each note by the least.
 """
 
 from __future__ import annotations
@@ -16,16 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dopframe import Tree
-from dopframe_melody.chain.cues import AHEAD, AHEAD_EDGES, DEGREES, WIDEST_MOVE
-from dopframe_melody.chain.timeline import BAR, accent_at
-from dopframe_melody.melody import QUARTER, Melody, Metre, Note
-from dopframe_melody.pitch import MIDDLE_C
+from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note
+from dopframe_melody.music.pitch import MIDDLE_C
+from dopframe_melody.representation.chain.features import AHEAD, AHEAD_EDGES, DEGREES, WIDEST_MOVE
+from dopframe_melody.representation.chain.timeline import BAR, accent_at
 
 Floats = NDArray[np.float64]
 
 _SIXTEENTH = QUARTER // 4
 _METRES = (Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8))
-# In sixteenths: the lengths on offer, and the typical lengths that a cue's wait may refer to.
+# In sixteenths: the lengths on offer, and the typical lengths that a feature's wait may refer to.
 _LENGTHS = np.array([1, 2, 3, 4, 6, 8, 12])
 _TYPICAL = (2.5, 3.5, 4.5)
 #: From the fifth below the tonic to the third above its octave.
@@ -37,7 +37,7 @@ _LEVELS = ("bar", "beat", "weak", "off")
 
 
 class _Heard(NamedTuple):
-    """What a note's cues say of the way to it from the note before; None where they do not."""
+    """What a note's features say of the way to it from the note before; None where they do not."""
 
     is_rest: bool
     wait: int | None
@@ -66,13 +66,13 @@ def _heard(notes: Sequence[Tree]) -> Iterator[_Heard]:
     may_rest = False
     for note in notes:
         *leaves, rhythm = (word.partition("=") for word in note.leaves())
-        cues = {name.partition(".")[0]: value.split(",") for name, _, value in leaves}
-        cues = {name: values for name, values in cues.items() if len(values) > 1}
+        features = {name.partition(".")[0]: value.split(",") for name, _, value in leaves}
+        features = {name: values for name, values in features.items() if len(values) > 1}
         timing = rhythm[2].split(",")
         wait, accent, ahead = timing if len(timing) == 3 else (None, None, None)
-        move = next((cues[n][-1] for n in ("Motion", "Contour", "Leap") if n in cues), None)
-        before = cues["Cadence"][0] if "Cadence" in cues else None
-        earlier = [int(cues["Contour"][0]) - 1] if "Contour" in cues else []
+        move = next((features[n][-1] for n in ("Motion", "Contour", "Leap") if n in features), None)
+        before = features["Cadence"][0] if "Cadence" in features else None
+        earlier = [int(features["Contour"][0]) - 1] if "Contour" in features else []
         # A song opens with a note, and a run of rests is one link of the chain.
         is_rest = may_rest and rhythm[0].startswith("rest.")
         may_rest = not is_rest
@@ -95,7 +95,7 @@ def _rhythm(
         _link_costs(metre, typical, note.wait, note.accent_before, note.ahead, before.is_rest)
         for before, note in pairwise(heard)
     ]
-    # No cue tells where the first note lies, but for the next note's; an even place is preferred.
+    # Only the next note's features tell where the first note lies; an even place is preferred.
     cost, places = _cheapest(np.resize([0.0, _WAIT], bar), moves, _closing_costs(metre))
     lengths = [(end - start - 1) % bar + 1 for start, end in pairwise(places)]
     return cost, metre, -places[0] % bar, [*lengths, bar - places[-1]]
@@ -156,7 +156,7 @@ def _pitches(sounding: Sequence[_Heard]) -> list[int]:
 
 @cache
 def _move_costs(move: int | None) -> Floats:
-    """From each step to each. A cue tells wide leaps only by their direction."""
+    """From each step to each. A feature tells wide leaps only by their direction."""
     interval = _STEPS - _STEPS[:, None]
     size = 0.1 * np.abs(interval)
     told = np.clip(interval, -WIDEST_MOVE, WIDEST_MOVE)

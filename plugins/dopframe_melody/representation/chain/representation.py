@@ -3,7 +3,7 @@
     S  -> opens=8 P8 | end                    a phrase of eight notes comes next, or the song ends
     P8 -> Start.context N7                    its first note, with seven to come
     N7 -> Inner.context N6                    and so on, down to N1 -> Inner.context S
-    Start.context -> leaves rhythm            what cues.py says of the note
+    Start.context -> leaves rhythm            what features.py says of the note
     Inner.context -> opens=0 leaves rhythm
 
 So a fragment is a run of notes that may cross phrases, with any note or leaf left open. A query
@@ -19,14 +19,14 @@ from itertools import pairwise
 from typing import Any
 
 from dopframe import Example, InputError, Lattice, Representation, Tree
-from dopframe_melody.chain.cues import Cues, cues_of, leaf_names
-from dopframe_melody.chain.openings import Openings
-from dopframe_melody.chain.rendering import render
-from dopframe_melody.chain.timeline import Timeline
-from dopframe_melody.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
-from dopframe_melody.melody import Melody
-from dopframe_melody.plain import check_version
-from dopframe_melody.trees import NOTE, PHRASE, SONG, marked_starts, phrase_tree
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.trees import NOTE, PHRASE, SONG, marked_starts, phrase_tree
+from dopframe_melody.representation.chain.features import Features, features_of, leaf_names
+from dopframe_melody.representation.chain.openings import Openings
+from dopframe_melody.representation.chain.rendering import render
+from dopframe_melody.representation.chain.timeline import Timeline
+from dopframe_melody.representation.chain.vocabulary import LONGEST, Link, Tally, Vocabulary
+from dopframe_melody.representation.plain import check_version
 
 ROLES = ("Inner", "Start")
 #: Between a leaf's role and its name.
@@ -45,7 +45,9 @@ class NoteChain(Representation):
 
     def fit(self, examples: Sequence[Example]) -> None:
         songs = list(_marked(examples))
-        tally = Tally(note for m, links in songs for note in zip(cues_of(m), links, strict=True))
+        tally = Tally(
+            note for m, links in songs for note in zip(features_of(m), links, strict=True)
+        )
         vocabulary = Vocabulary.of(tally)
         self._adopt(vocabulary, Openings.of(tally, vocabulary, songs))
 
@@ -61,29 +63,31 @@ class NoteChain(Representation):
         self._nodes: dict[tuple[str, bool], list[_Nodes]] = {}
 
     def encode(self, example: Example) -> Tree:
-        notes = zip(self._vocabulary.passable(cues_of(example.input)), _links(example), strict=True)
+        notes = zip(
+            self._vocabulary.passable(features_of(example.input)), _links(example), strict=True
+        )
         tree = Tree(SONG, [_END])
-        for cues, (is_start, left) in reversed(list(notes)):
+        for features, (is_start, left) in reversed(list(notes)):
             label = f"{PHRASE if is_start else NOTE}{min(left, LONGEST)}"
-            tree = Tree(label, (self._note(cues, is_start), tree))
+            tree = Tree(label, (self._note(features, is_start), tree))
             if is_start:
                 tree = Tree(SONG, (_OPENS[min(left, LONGEST)], tree))
         return tree
 
-    def _note(self, cues: Cues, is_start: bool) -> Tree:
-        context, role = cues.context, ROLES[is_start]
+    def _note(self, features: Features, is_start: bool) -> Tree:
+        context, role = features.context, ROLES[is_start]
         if (nodes := self._nodes.get((context, is_start))) is None:
             nodes = [_Nodes(self._vocabulary, name, role) for name in leaf_names(context)]
             self._nodes[context, is_start] = nodes
-        rhythm = self._vocabulary.word(context, cues.rhythm)
+        rhythm = self._vocabulary.word(context, features.rhythm)
         children: tuple[Tree | str, ...]
-        children = *map(_Nodes.__getitem__, nodes, cues.words), rhythm
+        children = *map(_Nodes.__getitem__, nodes, features.words), rhythm
         return Tree(f"{role}.{context}", children if is_start else (_OPENS[0], *children))
 
     def query(self, input: Melody) -> Lattice:
         readings = self._vocabulary.readings
         notes, discounts = [], []
-        for context, rhythm, words in self._vocabulary.passable(cues_of(input)):
+        for context, rhythm, words in self._vocabulary.passable(features_of(input)):
             notes.append([*map(readings, leaf_names(context), words), readings(context, rhythm)])
             discounts.append(self._openings.discount(context, notes[-1]))
         weights = self._openings.weights(Timeline(input), discounts).tolist()

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dopframe_melody.chain.timeline import BAR, Timeline
-from dopframe_melody.chain.vocabulary import LONGEST
+from dopframe_melody.representation.chain.timeline import BAR, Timeline
+from dopframe_melody.representation.chain.vocabulary import LONGEST
 
 #: How many values each of a run's descriptions can take.
 SIZES = (28 * 6, 12, 7)

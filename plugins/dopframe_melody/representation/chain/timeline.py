@@ -6,7 +6,7 @@ from bisect import bisect_left
 from itertools import accumulate
 from math import log2
 
-from dopframe_melody.melody import Melody, Metre
+from dopframe_melody.music.melody import Melody, Metre
 
 #: One bar, in the units of `Timeline.place`.
 BAR = 2**6 * 9 * 5 * 7

@@ -1,4 +1,4 @@
-"""Which of the cues' words and contexts a corpus has, and what stands in for the others."""
+"""Which of the features' words and contexts a corpus has, and what stands in for the others."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dopframe_melody.chain.cues import Cues, leaf_names
+from dopframe_melody.representation.chain.features import Features, leaf_names
 
 #: Labels count the notes left in a phrase up to this.
 LONGEST = 24
@@ -27,7 +27,7 @@ class Link(NamedTuple):
 class Tally:
     """How often a corpus has each context and word: inside a phrase, and at its start."""
 
-    def __init__(self, notes: Iterable[tuple[Cues, Link]]) -> None:
+    def __init__(self, notes: Iterable[tuple[Features, Link]]) -> None:
         self.counts: dict[str, list[int]] = defaultdict(lambda: [0, 0])
         self.contexts = Counter[str](), Counter[str]()
         self.words: dict[str, tuple[Counter[str], ...]]
@@ -73,19 +73,19 @@ class Vocabulary:
             return self.word(name, word)
         return {self.word(name, each): 1.0 for each in [*sorted(known), RARE]}
 
-    def passable(self, cues: Sequence[Cues]) -> list[Cues]:
-        """The cues, with the nearest known context for any at which every analysis would stop."""
-        result = list(cues)
+    def passable(self, features: Sequence[Features]) -> list[Features]:
+        """The features, with the nearest known context for any that would stop every analysis."""
+        result = list(features)
         possible = 1
-        for index in range(len(cues) - 1, -1, -1):
-            context = cues[index].context
+        for index in range(len(features) - 1, -1, -1):
+            context = features[index].context
             if not (preceding := self._step(context, possible, index)):
                 own = set(context.split("."))
                 usable = [each for each in sorted(self.counts) if self._step(each, possible, index)]
                 if not usable:
                     break
                 context = max(usable, key=lambda each: len(own.intersection(each.split("."))))
-                result[index] = Cues(context, ANY, (ANY,) * len(leaf_names(context)))
+                result[index] = Features(context, ANY, (ANY,) * len(leaf_names(context)))
                 preceding = self._step(context, possible, index)
             possible = preceding
         return result

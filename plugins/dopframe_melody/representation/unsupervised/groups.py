@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from dopframe_melody.chain.timeline import BAR, Timeline
-from dopframe_melody.melody import Melody
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.representation.chain.timeline import BAR, Timeline
 
 #: The fewest sounding notes between two cuts.
 SMALLEST = 5

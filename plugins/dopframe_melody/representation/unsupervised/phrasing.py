@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
-from dopframe_melody.melody import Melody
-from dopframe_melody.unsupervised.groups import groups_of
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.representation.unsupervised.groups import groups_of
 
 LABEL = "X"
 #: The most sounding notes in a phrase of several tokens. It was chosen on held-out songs.

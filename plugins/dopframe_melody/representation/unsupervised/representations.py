@@ -9,15 +9,19 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from dopframe import Example, Fragments, Options, Tree, UsageError
-from dopframe_melody.citing import LEGEND, Titled, note_tokens
-from dopframe_melody.melody import Melody
-from dopframe_melody.pitch import MIDDLE_C
-from dopframe_melody.plain import check_version, spelled
-from dopframe_melody.tokens import leaf, leaves, read_leaf
-from dopframe_melody.trees import phrase_tree
-from dopframe_melody.unsupervised import estimator
-from dopframe_melody.unsupervised.groups import FIRM, WEAK, groups_of
-from dopframe_melody.unsupervised.phrasing import LONGEST_PHRASE, note_edges, starts_of
+from dopframe_melody.music.esac_notes import leaf, leaves, read_leaf
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.pitch import MIDDLE_C
+from dopframe_melody.music.trees import phrase_tree
+from dopframe_melody.representation.citing import LEGEND, Titled, note_tokens
+from dopframe_melody.representation.plain import check_version, spelled
+from dopframe_melody.representation.unsupervised import estimator
+from dopframe_melody.representation.unsupervised.groups import FIRM, WEAK, groups_of
+from dopframe_melody.representation.unsupervised.phrasing import (
+    LONGEST_PHRASE,
+    note_edges,
+    starts_of,
+)
 
 log = logging.getLogger("dopframe.melody")
 

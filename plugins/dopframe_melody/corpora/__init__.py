@@ -1,0 +1,1 @@
+"""The collections that can be named in place of a file."""

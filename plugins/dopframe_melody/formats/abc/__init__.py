@@ -1,0 +1,1 @@
+"""ABC, where a line is a phrase."""

@@ -1,0 +1,1 @@
+"""EsAC, the Essen collection's code, where a line is a phrase."""

@@ -1,0 +1,1 @@
+"""Standard MIDI files, where marker events carry the phrases."""

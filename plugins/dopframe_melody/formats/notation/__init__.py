@@ -1,0 +1,1 @@
+"""What all formats share: the way from written music to a song, and back."""

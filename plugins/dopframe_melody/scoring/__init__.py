@@ -1,0 +1,1 @@
+"""Phrase and boundary scores, and the baselines that models are compared against."""
