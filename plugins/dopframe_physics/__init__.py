@@ -18,17 +18,16 @@ from dopframe import (
     Source,
     hookimpl,
 )
-from dopframe_physics.components import EquationTrees, TermSubstitution
 from dopframe_physics.modality import Physics
 
 if TYPE_CHECKING:
-    from dopframe_physics.solution import Solution
-    from dopframe_physics.steps import Step
+    from dopframe_physics.formats.solution import Solution
+    from dopframe_physics.representation.steps import Step
 
 __all__ = ["Solution", "Step"]
 
 _NAME = "physics"
-_LAZY = {"Solution": "solution", "Step": "steps"}
+_LAZY = {"Solution": "formats.solution", "Step": "representation.steps"}
 _CORPORA = {
     "train": "33 model-labelled derivations from classical and fluid mechanics",
     "test": "24 model-labelled problems; no replication of the chapter's study of students",
@@ -51,13 +50,20 @@ def dop_corpora() -> list[Corpus]:
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
-    is_known = modality == _NAME and options.representation in ("plain", "refined")
-    return EquationTrees() if is_known else None
+    if modality != _NAME or options.representation not in ("plain", "refined"):
+        return None
+    from dopframe_physics.representation.equation_trees import EquationTrees
+
+    return EquationTrees()
 
 
 @hookimpl
 def dop_combination(modality: str) -> Combination | None:
-    return TermSubstitution() if modality == _NAME else None
+    if modality != _NAME:
+        return None
+    from dopframe_physics.combination.solver import TermSubstitution
+
+    return TermSubstitution()
 
 
 def _load(split: str) -> Iterator[Example]:

@@ -29,12 +29,12 @@ class Physics(Modality):
         return super().configured(**settings)
 
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
-        from dopframe_physics.reading import read_corpus
+        from dopframe_physics.formats.reading import read_corpus
 
         return map(self._with_limits, read_corpus(source))
 
     def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
-        from dopframe_physics.reading import read_inputs
+        from dopframe_physics.formats.reading import read_inputs
 
         return map(self._with_limits, read_inputs(source))
 
@@ -45,7 +45,7 @@ class Physics(Modality):
 
     def to_input(self, value: Any) -> Any:
         """A line "goal; given; ...", a sympy Eq, or a list of equations with the goal first."""
-        from dopframe_physics.problem import read_problem
+        from dopframe_physics.representation.problem import read_problem
 
         problem = read_problem(value)
         return replace(
@@ -56,8 +56,8 @@ class Physics(Modality):
 
     def to_example(self, value: Any, id: str) -> Example:
         """A dict in the keys of the corpus format, or a tree."""
-        from dopframe_physics.entries import Entry, one_example
-        from dopframe_physics.reading import tree_table
+        from dopframe_physics.formats.entries import Entry, one_example
+        from dopframe_physics.formats.reading import tree_table
 
         tree = Tree.from_brackets(value) if isinstance(value, str) else value
         table = tree_table(tree) if isinstance(tree, Tree) else value
@@ -69,12 +69,12 @@ class Physics(Modality):
         return None
 
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
-        from dopframe_physics.writing import WRITERS
+        from dopframe_physics.formats.writing import WRITERS
 
         return WRITERS[format](examples)
 
     def record(self, example: Example) -> Mapping[str, Any]:
-        from dopframe_physics.writing import record
+        from dopframe_physics.formats.writing import record
 
         return record(example)
 
@@ -87,7 +87,7 @@ class Physics(Modality):
         return Example(id, None)
 
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
-        from dopframe_physics.scoring import match
+        from dopframe_physics.scoring.constituents import match
 
         return match(gold, predicted)
 

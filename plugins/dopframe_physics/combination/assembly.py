@@ -8,17 +8,17 @@ from itertools import permutations
 
 import numpy as np
 
-from dopframe_physics.algebra import Substitution, eliminated, substituted
-from dopframe_physics.budget import SCALING_TEST, SYMBOLIC_STEP, Budget, numerical_test
-from dopframe_physics.equation import Equation
-from dopframe_physics.expressions import names_in
-from dopframe_physics.formulas import Array
-from dopframe_physics.goal import Goal, Verdict
-from dopframe_physics.integrals import evaluated
-from dopframe_physics.logic import holds
-from dopframe_physics.proof import Proof
-from dopframe_physics.sampling import Points, linearised
-from dopframe_physics.structure import related
+from dopframe_physics.combination.budget import SCALING_TEST, SYMBOLIC_STEP, Budget, numerical_test
+from dopframe_physics.equations.algebra import Substitution, eliminated, substituted
+from dopframe_physics.equations.calculus import evaluated
+from dopframe_physics.equations.entailment import holds
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.expressions import names_in
+from dopframe_physics.equations.numerics import Array
+from dopframe_physics.equations.sampling import Points, linearised
+from dopframe_physics.equations.structure import related
+from dopframe_physics.representation.goal import Goal, Verdict
+from dopframe_physics.representation.proof import Proof
 
 _Forest = Sequence[Proof]
 _State = tuple[str, ...]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import inf
 
-from dopframe_physics.best import GIVEN, Chooser, Price, Way, total
-from dopframe_physics.equation import Equation
-from dopframe_physics.grammar import Grammar, Piece
-from dopframe_physics.proof import Proof
+from dopframe_physics.combination.grammar import Grammar, Piece
+from dopframe_physics.combination.viterbi import GIVEN, Chooser, Price, Way, total
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.representation.proof import Proof
 
 
 def rewritten(
@@ -32,7 +32,7 @@ def _written(grammar: Grammar, way: Way, origin: str | None) -> Proof:
     if way.given is not None:
         return Proof(way.given, role="root", site=conclusion)
     if way.starts:
-        origin = grammar.stock.origin(way.nodes[0])
+        origin = grammar.fragments.origin(way.nodes[0])
     premises = tuple(_written(grammar, part, origin) for part in way.parts)
     return Proof(conclusion, premises, "root" if way.starts else "inside", origin)
 
@@ -57,9 +57,9 @@ def _has(grammar: Grammar, node: int, proof: Proof) -> bool:
     table = grammar.table
     written = [proof.equation, *(one.site or one.equation for one in proof.premises)]
     return written == [grammar.equations[label] for label in table.rule(node)] and all(
-        grammar.stock.keep[child] > -inf and _has(grammar, child, one)
+        grammar.fragments.keep[child] > -inf and _has(grammar, child, one)
         if one.role == "inside"
-        else grammar.stock.cut[child] > -inf
+        else grammar.fragments.cut[child] > -inf
         for child, one in zip(table.children[node], proof.premises, strict=True)
     )
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from dopframe_physics.equation import Equation
-from dopframe_physics.structure import power_law
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.structure import power_law
 
 # What each kind of work counts for. A step is roughly one set of equations looked at. Work is
 # charged whether or not its result was cached.

@@ -9,14 +9,14 @@ from math import inf
 from typing import cast
 
 from dopframe import Candidate, Candidates, NoAnalysis, Tree
-from dopframe_physics.best import Chooser
-from dopframe_physics.budget import Exhausted
-from dopframe_physics.checking import joint_flaw
-from dopframe_physics.grammar import Piece
-from dopframe_physics.problem import Problem
-from dopframe_physics.rewriting import price_of, rewritten
-from dopframe_physics.search import Cost, Found, Search, Task
-from dopframe_physics.solution import Solution, solution
+from dopframe_physics.combination.backtrace import price_of, rewritten
+from dopframe_physics.combination.budget import Exhausted
+from dopframe_physics.combination.grammar import Piece
+from dopframe_physics.combination.search import Cost, Found, Search, Task
+from dopframe_physics.combination.viterbi import Chooser
+from dopframe_physics.formats.solution import Solution, solution
+from dopframe_physics.representation.checking import joint_flaw
+from dopframe_physics.representation.problem import Problem
 
 DEFAULT_BUDGET = 3_000_000
 #: Without a limit on fragments, the search owes an answer up to the first of these numbers, and

@@ -46,7 +46,7 @@ class Table:
         return max(heights)
 
 
-class Stock:
+class FragmentSet:
     """A fragment starts at a node of `table`, and each child below is either kept or cut off.
 
     `root`, `keep` and `cut` hold the log weights of those three for each node, or -inf for what is

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dopframe import Fragments, InputError, Weights
-from dopframe_physics.equation import Equation, equation
-from dopframe_physics.logic import equivalent, essential
-from dopframe_physics.stock import Stock
-from dopframe_physics.structure import related
+from dopframe_physics.combination.fragments import FragmentSet
+from dopframe_physics.equations.entailment import equivalent, essential
+from dopframe_physics.equations.equation import Equation, equation
+from dopframe_physics.equations.structure import related
 
 _MOST_ROUNDS = 10_000
 
@@ -94,9 +94,9 @@ class Grammar:
         self.equations = [equation(label) for label in fragments.labels]
         self.relations = Relations()
         numbers = {n: self.relations.number(self.equations[n]) for n in fragments.label.tolist()}
-        stock = self.stock = Stock(fragments, weights, numbers)
-        corpus = self.corpus = stock.corpus
-        self.table, self.depth = stock.table, stock.depth
+        allowed = self.fragments = FragmentSet(fragments, weights, numbers)
+        corpus = self.corpus = allowed.corpus
+        self.table, self.depth = allowed.table, allowed.depth
         if any(len(children) > 2 for children in corpus.children):
             raise InputError("a step of an exemplar has more than two premises")
         #: The relations with an integral that some exemplar goes on to evaluate.
@@ -107,9 +107,9 @@ class Grammar:
             and self.equations[corpus.label[children[0]]].integrals
             and not self.equations[label].integrals
         }
-        self._root = _values(stock.root, 1)
-        self._keep = _values(stock.keep, 0)
-        self._cut = _values(stock.cut, 0)
+        self._root = _values(allowed.root, 1)
+        self._keep = _values(allowed.keep, 0)
+        self._cut = _values(allowed.cut, 0)
 
     def piece(self, relation: int, premises: Sequence[Piece], given: Equation | None) -> Piece:
         """Weigh a tree whose premises have been weighed. `given` is for a leaf."""
@@ -124,7 +124,7 @@ class Grammar:
         if given is not None:
             piece.log_probability, piece.size = 0.0, 1
             return piece
-        share = self.stock.share
+        share = self.fragments.share
         whole = sum(share[label] * value.weight for label, value in piece.sites.items())
         piece.log_probability = log(whole) if whole else -inf
         piece.size = min((value.size for value in piece.sites.values()), default=inf)

@@ -13,11 +13,11 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from dopframe_physics.budget import Budget
-from dopframe_physics.equation import Equation
-from dopframe_physics.expressions import Expr, names_in
-from dopframe_physics.goal import Goal, Verdict
-from dopframe_physics.structure import firm, related
+from dopframe_physics.combination.budget import Budget
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.expressions import Expr, names_in
+from dopframe_physics.equations.structure import firm, related
+from dopframe_physics.representation.goal import Goal, Verdict
 
 
 def touched(equation: Equation) -> frozenset[str]:

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dopframe_physics.assembly import Assembler
-from dopframe_physics.budget import SCALING_TEST, Budget, numerical_test
-from dopframe_physics.equation import Equation
-from dopframe_physics.formulas import Array
-from dopframe_physics.goal import Goal, Verdict
-from dopframe_physics.proof import Proof
-from dopframe_physics.structure import Powers, scaling_rules
+from dopframe_physics.combination.assembly import Assembler
+from dopframe_physics.combination.budget import SCALING_TEST, Budget, numerical_test
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.numerics import Array
+from dopframe_physics.equations.structure import Powers, scaling_rules
+from dopframe_physics.representation.goal import Goal, Verdict
+from dopframe_physics.representation.proof import Proof
 
 _MISMATCH = 1e-6
 _NO_PART = 1e-11

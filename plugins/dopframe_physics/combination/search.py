@@ -8,18 +8,18 @@ from heapq import heappop, heappush
 from itertools import islice
 from math import inf
 
-from dopframe_physics.assembly import Assembler
-from dopframe_physics.budget import SYMBOLIC_STEP, Budget, numerical_test
-from dopframe_physics.checking import assumptions, joint_flaw
-from dopframe_physics.equation import Equation
-from dopframe_physics.goal import Goal
-from dopframe_physics.grammar import Grammar, Piece, Relations
-from dopframe_physics.inventory import shortest_proof
-from dopframe_physics.premises import Premises, firm_quantities, usable
-from dopframe_physics.proof import Proof
-from dopframe_physics.sampling import solutions
-from dopframe_physics.screening import Screen
-from dopframe_physics.structure import related
+from dopframe_physics.combination.assembly import Assembler
+from dopframe_physics.combination.budget import SYMBOLIC_STEP, Budget, numerical_test
+from dopframe_physics.combination.grammar import Grammar, Piece, Relations
+from dopframe_physics.combination.premises import Premises, firm_quantities, usable
+from dopframe_physics.combination.screening import Screen
+from dopframe_physics.combination.subtrees import shortest_proof
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.sampling import solutions
+from dopframe_physics.equations.structure import related
+from dopframe_physics.representation.checking import assumptions, joint_flaw
+from dopframe_physics.representation.goal import Goal
+from dopframe_physics.representation.proof import Proof
 
 #: A price to search by, and a second to order by among equals. Both add up over pieces.
 Cost = tuple[float, float]

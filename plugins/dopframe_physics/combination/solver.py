@@ -1,4 +1,4 @@
-"""The parser behind term substitution."""
+"""Term substitution as a combination operation, and the parser behind it."""
 
 from __future__ import annotations
 
@@ -6,20 +6,31 @@ from collections.abc import Callable
 from functools import lru_cache
 from math import inf
 
-from dopframe import Fragments, NoAnalysis, Score, Tree, Weights
-from dopframe_physics.best import Likeliest, Simplest
-from dopframe_physics.equation import CONST, Equation
-from dopframe_physics.goal import Goal
-from dopframe_physics.grammar import Grammar, Piece, Relations
-from dopframe_physics.integrals import Scope
-from dopframe_physics.inventory import Inventory
-from dopframe_physics.problem import Problem
-from dopframe_physics.proof import Proof
-from dopframe_physics.sampling import solutions
-from dopframe_physics.search import Task
-from dopframe_physics.space import Derivations
-from dopframe_physics.syntax import is_one_letter
-from dopframe_physics.tokens import letters
+from dopframe import Fragments, NoAnalysis, Representation, Score, Tree, Weights
+from dopframe_physics.combination.deepening import Derivations
+from dopframe_physics.combination.grammar import Grammar, Piece, Relations
+from dopframe_physics.combination.search import Task
+from dopframe_physics.combination.subtrees import Subtrees
+from dopframe_physics.combination.viterbi import Likeliest, Simplest
+from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.equation import CONST, Equation
+from dopframe_physics.equations.sampling import solutions
+from dopframe_physics.equations.syntax import is_one_letter
+from dopframe_physics.equations.tokens import letters
+from dopframe_physics.representation.goal import Goal
+from dopframe_physics.representation.problem import Problem
+from dopframe_physics.representation.proof import Proof
+
+
+class TermSubstitution:
+    """One tree's root is substituted into another's, under a new root."""
+
+    takes_lists = True
+
+    def build(
+        self, fragments: Fragments, weights: Weights, representation: Representation
+    ) -> Solver:
+        return Solver(fragments, weights)
 
 
 class Solver:
@@ -33,7 +44,7 @@ class Solver:
             if not children
         )
         self._names = frozenset[str]().union(*(one.names for one in grammar.equations))
-        self._inventory = lru_cache(32)(lambda given: Inventory(grammar, dict(given)))
+        self._subtrees = lru_cache(32)(lambda given: Subtrees(grammar, dict(given)))
         self._likeliest, self._simplest = Likeliest(grammar), Simplest(grammar)
 
     def space(self, query: Problem, prune: bool) -> Derivations:
@@ -43,12 +54,12 @@ class Solver:
         self._refuse_the_hopeless(query, goal)
         relations, given = self._with_given(query)
         known = tuple(sorted(item for item in given.items() if item[0] in grammar.corpus.nodes))
-        inventory = self._inventory(known)
+        subtrees = self._subtrees(known)
         pieces = {number: [grammar.piece(number, (), one)] for number, one in given.items()}
-        pieces |= inventory.pieces
+        pieces |= subtrees.pieces
         weigh = self._weigher(relations, given)
         task = Task(grammar, pieces, relations, goal, query.given, weigh)
-        is_partial = not inventory.incomplete.isdisjoint(task.usable)
+        is_partial = not subtrees.incomplete.isdisjoint(task.usable)
         return Derivations(task, query, prune, is_partial, self._likeliest, self._simplest)
 
     def score(self, tree: Tree, query: Problem) -> Score:

@@ -9,16 +9,16 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from dopframe_physics.equation import Equation
-from dopframe_physics.grammar import Grammar, Piece
-from dopframe_physics.proof import Proof
-from dopframe_physics.structure import related
+from dopframe_physics.combination.grammar import Grammar, Piece
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.equations.structure import related
+from dopframe_physics.representation.proof import Proof
 
 #: How many trees of one relation are made by completing open nodes from other exemplars.
 MAX_RECOMBINED = 64
 
 
-class Inventory:
+class Subtrees:
     """Every subtree of the corpus, and the same with open nodes completed in other ways.
 
     `given` holds a problem's equations that the corpus knows too, by relation. `incomplete` are
@@ -106,7 +106,7 @@ def _from_fragment(
     grammar: Grammar, piece: Piece, node: int, depth: int, origin: str | None
 ) -> Proof:
     """Follow the cheapest choices down from a node; without an origin it is a root."""
-    source = grammar.stock.origin(node) if origin is None else origin
+    source = grammar.fragments.origin(node) if origin is None else origin
 
     def size(pair: tuple[int, Piece]) -> float:
         return min(value.size for value in grammar.continuations(pair[1], pair[0], depth))

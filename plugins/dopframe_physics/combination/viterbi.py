@@ -18,8 +18,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dopframe_physics.equation import Equation
-from dopframe_physics.grammar import Grammar, Piece
+from dopframe_physics.combination.grammar import Grammar, Piece
+from dopframe_physics.equations.equation import Equation
 
 # Rounding errors must not decide between equally likely derivations.
 _DIGITS = 11
@@ -96,18 +96,20 @@ class Chooser(ABC):
 
     def root_price(self, nodes: Sequence[int]) -> Price:
         """That of starting the fragment which just these nodes have."""
-        weights = [self.grammar.stock.root[node] for node in nodes]
+        weights = [self.grammar.fragments.root[node] for node in nodes]
         return Price(-float(np.logaddexp.reduce(weights)), size=1)
 
     def share_price(self, label: int) -> Price:
         """That of a tree of fragments which completes no open node."""
-        return Price(-log(self.grammar.stock.share[label]))
+        return Price(-log(self.grammar.fragments.share[label]))
 
     def step_price(self, node: int, kept: Sequence[bool], depth: int) -> Price:
         """That of a node in a fragment, which keeps some children and cuts the others off."""
-        stock = self.grammar.stock
-        pairs = zip(stock.table.children[node], kept, strict=True)
-        weights = [(stock.keep if is_kept else stock.cut)[child] for child, is_kept in pairs]
+        fragments = self.grammar.fragments
+        pairs = zip(fragments.table.children[node], kept, strict=True)
+        weights = [
+            (fragments.keep if is_kept else fragments.cut)[child] for child, is_kept in pairs
+        ]
         return Price(0.0 if depth == 1 else -sum(weights), steps=1)
 
     def chart(self, piece: Piece) -> Chart:
@@ -162,7 +164,7 @@ class Chooser(ABC):
 
     def _start(self, way: Way, chart: Chart) -> None:
         rival = chart.sites.get(way.label)
-        if self.grammar.stock.root[way.nodes[0]] == -inf or (rival and rival.given):
+        if self.grammar.fragments.root[way.nodes[0]] == -inf or (rival and rival.given):
             return
         price = total([self.root_price(way.nodes), way.price])
         chart.guesses += price.guesses
@@ -190,10 +192,12 @@ class Chooser(ABC):
         return ways
 
     def _choices(self, chart: Chart, child: int, depth: int) -> Iterator[Way]:
-        stock = self.grammar.stock
+        fragments = self.grammar.fragments
         if depth != 1:
             yield from chart.inside.get((max(depth - 1, 0), child), ())
-        if stock.cut[child] > -inf and (filling := chart.sites.get(stock.table.label[child])):
+        if fragments.cut[child] > -inf and (
+            filling := chart.sites.get(fragments.table.label[child])
+        ):
             yield filling
 
 
@@ -223,5 +227,5 @@ class Simplest(Chooser):
         return {"rank_sum": price.rank_sum}
 
     def root_price(self, nodes: Sequence[int]) -> Price:
-        rank, is_exact = self.grammar.stock.rank(nodes)
+        rank, is_exact = self.grammar.fragments.rank(nodes)
         return super().root_price(nodes)._replace(rank_sum=rank, guesses=int(not is_exact))

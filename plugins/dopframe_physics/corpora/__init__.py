@@ -1,1 +1,1 @@
-"""The corpora that ship, and their names."""
+"""The corpora that ship; README.md says where each comes from."""

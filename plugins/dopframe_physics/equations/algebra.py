@@ -9,10 +9,10 @@ from typing import NamedTuple
 import sympy
 
 from dopframe import InputError
-from dopframe_physics.equation import CACHED, Equation, from_sides
-from dopframe_physics.expressions import Expr, power, quantity, rebuilt
-from dopframe_physics.logic import follows, has_inverse
-from dopframe_physics.structure import coefficients, multiplied_out, polynomial, related
+from dopframe_physics.equations.entailment import follows, has_inverse
+from dopframe_physics.equations.equation import CACHED, Equation, from_sides
+from dopframe_physics.equations.expressions import Expr, power, quantity, rebuilt
+from dopframe_physics.equations.structure import coefficients, multiplied_out, polynomial, related
 
 _INVERSES = {
     sympy.sin: sympy.asin,

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
 
-from dopframe_physics.algebra import tidied
-from dopframe_physics.equation import CACHED, Equation, from_sides
-from dopframe_physics.expressions import Expr, names_in, quantity
-from dopframe_physics.logic import follows
-from dopframe_physics.proof import Proof
-from dopframe_physics.structure import coefficients, multiplied_out, related
+from dopframe_physics.equations.algebra import tidied
+from dopframe_physics.equations.entailment import follows
+from dopframe_physics.equations.equation import CACHED, Equation, from_sides
+from dopframe_physics.equations.expressions import Expr, names_in, quantity
+from dopframe_physics.equations.structure import coefficients, multiplied_out, related
 
 #: sympy's integrator need not return, so it is stopped after this many function calls.
 MAX_CALLS = 3_000_000
@@ -85,17 +84,16 @@ class Scope:
         return frozenset(name for law in self.laws for name in _defined_by(law))
 
     @staticmethod
-    def of_derivation(
-        proof: Proof,
+    def of_laws(
+        own: Sequence[Equation],
         given: Iterable[Equation],
         constants: frozenset[str],
         others: Iterable[Equation],
     ) -> Scope:
         """Once all the laws are known, only those that lead to an integral's variable count."""
-        equations = [node.equation for node in proof.nodes()]
-        moving = {integral.variables[0].name for one in equations for integral in one.integrals}
-        laws = {law for law in (*proof.leaves(), *given) if not law.integrals}
-        return Scope(constants, _reaching(laws, moving, constants), frozenset(others))
+        moving = {integral.variables[0].name for one in own for integral in one.integrals}
+        plain = {law for law in (*own, *given) if not law.integrals}
+        return Scope(constants, _reaching(plain, moving, constants), frozenset(others))
 
 
 def _reaching(

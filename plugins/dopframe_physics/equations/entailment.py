@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from dopframe_physics.equation import CACHED, Equation
-from dopframe_physics.formulas import Array, formula
-from dopframe_physics.sampling import (
+from dopframe_physics.equations.equation import CACHED, Equation
+from dopframe_physics.equations.numerics import Array, formula
+from dopframe_physics.equations.sampling import (
     Points,
     far_solutions,
     imbalance,
@@ -18,7 +18,7 @@ from dopframe_physics.sampling import (
     refined,
     solutions,
 )
-from dopframe_physics.structure import related
+from dopframe_physics.equations.structure import related
 
 #: How far from zero a residual in floating point may lie, quadrature included.
 ROUGH = 1e-6

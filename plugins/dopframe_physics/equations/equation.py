@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 
 from dopframe import InputError
-from dopframe_physics.expressions import Expr, build, names_in, spell
-from dopframe_physics.syntax import parse_name, parse_sides
+from dopframe_physics.equations.expressions import Expr, build, names_in, spell
+from dopframe_physics.equations.syntax import parse_name, parse_sides
 
 #: In a goal, this name stands for any expression over the constants.
 CONST = "const"

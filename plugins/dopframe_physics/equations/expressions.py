@@ -11,7 +11,7 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from dopframe import InputError
-from dopframe_physics.syntax import FUNCTIONS, Syntax
+from dopframe_physics.equations.syntax import FUNCTIONS, Syntax
 
 Expr = Any
 

@@ -12,8 +12,8 @@ import mpmath
 import numpy as np
 import sympy
 
-from dopframe_physics.equation import CACHED
-from dopframe_physics.expressions import Expr
+from dopframe_physics.equations.equation import CACHED
+from dopframe_physics.equations.expressions import Expr
 
 Array = np.typing.NDArray[Any]
 Formula = Callable[[Mapping[str, Any]], Any]

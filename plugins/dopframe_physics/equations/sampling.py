@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from dopframe_physics.equation import CACHED, Equation
-from dopframe_physics.expressions import Expr
-from dopframe_physics.formulas import Array, formula, precise_context, precise_value
-from dopframe_physics.structure import multiplied_out, outside_angles, power_law, related
+from dopframe_physics.equations.equation import CACHED, Equation
+from dopframe_physics.equations.expressions import Expr
+from dopframe_physics.equations.numerics import Array, formula, precise_context, precise_value
+from dopframe_physics.equations.structure import multiplied_out, outside_angles, power_law, related
 
 #: A slope below this is none. A residual that only shrinks as a quantity goes to zero, as in
 #: b = b*(1 - y), stalls here, and so is not taken for a solution.

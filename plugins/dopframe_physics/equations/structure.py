@@ -8,8 +8,8 @@ from math import comb, log, prod
 
 import sympy
 
-from dopframe_physics.equation import CACHED, Equation
-from dopframe_physics.expressions import Expr, names_in, quantity
+from dopframe_physics.equations.equation import CACHED, Equation
+from dopframe_physics.equations.expressions import Expr, names_in, quantity
 
 #: A product of powers of quantities, as the exponent of each.
 Powers = dict[str, float]

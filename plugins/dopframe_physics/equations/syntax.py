@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple, NoReturn
 
 from dopframe import InputError
-from dopframe_physics.tokens import Token, letters, tokenise
+from dopframe_physics.equations.tokens import Token, letters, tokenise
 
 MAX_LENGTH = 1000
 MAX_NESTING = 20

@@ -8,13 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dopframe import Example, InputError
-from dopframe_physics.checking import first_flaw
-from dopframe_physics.equation import CONST, Equation, equation
-from dopframe_physics.goal import Goal
-from dopframe_physics.integrals import Scope
-from dopframe_physics.problem import Problem, pose
-from dopframe_physics.proof import MAX_NODES, Proof
-from dopframe_physics.syntax import parse_name
+from dopframe_physics.equations.equation import CONST, Equation, equation
+from dopframe_physics.equations.syntax import parse_name
+from dopframe_physics.representation.checking import first_flaw
+from dopframe_physics.representation.goal import Goal
+from dopframe_physics.representation.problem import Problem, pose
+from dopframe_physics.representation.proof import MAX_NODES, Proof
 
 _ENTRY_KEYS = ("name", "goal", "given", "constants", "steps")
 _STEP_KEYS = ("id", "eq", "from")
@@ -149,7 +148,7 @@ def _checked(draft: _Draft, known: frozenset[Equation]) -> Example:
     if proof is None:
         return Example(entry.id, problem, None, entry.source, entry.line)
     own = (node.equation for node in draft.steps)
-    scope = Scope.of_derivation(proof, problem.given, problem.constants, known.union(own))
+    scope = proof.scope(problem.given, problem.constants, known.union(own))
     last = draft.steps[proof]
     if CONST in proof.equation.names and len(proof.premises) == 1:
         root = proof.premises[0].equation

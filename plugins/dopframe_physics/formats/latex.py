@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dopframe_physics.drawing import colours
-from dopframe_physics.equation import equation
-from dopframe_physics.steps import Step, printable, reason
-from dopframe_physics.syntax import GREEK, Syntax
+from dopframe_physics.equations.equation import equation
+from dopframe_physics.equations.syntax import GREEK, Syntax
+from dopframe_physics.formats.svg import colours
+from dopframe_physics.representation.steps import Step, printable, reason
 
 _TEXT = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}

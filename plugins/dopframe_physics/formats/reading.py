@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from dopframe import Example, InputError, Source, Tree, read_brackets
-from dopframe_physics.entries import Entry, check_keys, examples, read_constants
-from dopframe_physics.problem import read_problem
-from dopframe_physics.proof import GIVEN, LAW, MAX_NODES, Proof
-from dopframe_physics.steps import numbered, step_tables
+from dopframe_physics.formats.entries import Entry, check_keys, examples, read_constants
+from dopframe_physics.representation.problem import read_problem
+from dopframe_physics.representation.proof import GIVEN, LAW, MAX_NODES, Proof
+from dopframe_physics.representation.steps import numbered, step_tables
 
 #: In brackets, the label over a goal that was not derived.
 UNPARSED = "NOPARSE"

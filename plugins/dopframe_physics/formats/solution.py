@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dopframe import Derivation, Example, Tree, UsageError
-from dopframe_physics.drawing import draw
-from dopframe_physics.latex import latex_steps
-from dopframe_physics.problem import Problem
-from dopframe_physics.proof import Proof
-from dopframe_physics.steps import Step, numbered, text_steps
+from dopframe_physics.formats.latex import latex_steps
+from dopframe_physics.formats.svg import draw
+from dopframe_physics.representation.problem import Problem
+from dopframe_physics.representation.proof import Proof
+from dopframe_physics.representation.steps import Step, numbered, text_steps
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from dopframe_physics.steps import Step, printable
+from dopframe_physics.representation.steps import Step, printable
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 _PALETTE = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")

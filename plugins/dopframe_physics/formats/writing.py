@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from dopframe import Analysis, Example, Tree
-from dopframe_physics.drawing import draw
-from dopframe_physics.equation import CONST
-from dopframe_physics.latex import latex_steps, latex_text
-from dopframe_physics.reading import UNPARSED
-from dopframe_physics.solution import Solution, constants_of
-from dopframe_physics.steps import Step, printable, step_tables, text_steps
+from dopframe_physics.equations.equation import CONST
+from dopframe_physics.formats.latex import latex_steps, latex_text
+from dopframe_physics.formats.reading import UNPARSED
+from dopframe_physics.formats.solution import Solution, constants_of
+from dopframe_physics.formats.svg import draw
+from dopframe_physics.representation.steps import Step, printable, step_tables, text_steps
 
 
 def record(example: Example) -> dict[str, Any]:

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import sympy
 
-from dopframe_physics.algebra import eliminated, substituted
-from dopframe_physics.equation import CONST, Equation
-from dopframe_physics.expressions import names_in
-from dopframe_physics.integrals import Scope
-from dopframe_physics.logic import follows, spans
-from dopframe_physics.proof import Proof
-from dopframe_physics.sampling import linearised, solutions
-from dopframe_physics.structure import related
+from dopframe_physics.equations.algebra import eliminated, substituted
+from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.entailment import follows, spans
+from dopframe_physics.equations.equation import CONST, Equation
+from dopframe_physics.equations.expressions import names_in
+from dopframe_physics.equations.sampling import linearised, solutions
+from dopframe_physics.equations.structure import related
+from dopframe_physics.representation.proof import Proof
 
 
 def first_flaw(proof: Proof, scope: Scope) -> tuple[Proof, str] | None:
@@ -95,7 +95,7 @@ def _integration_flaw(
     evaluations = [node for node in proof.nodes() if _evaluates(node)]
     if not evaluations:
         return None
-    scope = Scope.of_derivation(proof, given, constants, ())
+    scope = proof.scope(given, constants, ())
     beneath = (leaf for node in evaluations for leaf in node.leaves())
     laws = [law for law in (*beneath, *given) if not law.integrals]
     for node in evaluations:

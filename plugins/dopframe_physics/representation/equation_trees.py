@@ -1,4 +1,4 @@
-"""The representation and the combination operation of physics."""
+"""The representation of physics."""
 
 from __future__ import annotations
 
@@ -6,16 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dopframe import (
-    Example,
-    Fragments,
-    InputError,
-    NoAnalysis,
-    Parser,
-    Representation,
-    Tree,
-    Weights,
-)
+from dopframe import Example, Fragments, InputError, NoAnalysis, Representation, Tree
+from dopframe_physics.equations.equation import equation
+from dopframe_physics.representation.proof import LAW
 
 
 class EquationTrees(Representation):
@@ -27,8 +20,6 @@ class EquationTrees(Representation):
         self._without_steps: set[str] = set()
 
     def fit(self, examples: Sequence[Example]) -> None:
-        from dopframe_physics.equation import equation
-
         self._without_steps = {example.id for example in examples if example.tree is None}
         for example in examples:
             self._constants |= getattr(example.input, "constants", frozenset())
@@ -36,15 +27,10 @@ class EquationTrees(Representation):
                 self._spellings.setdefault(equation(node.label).sides, node.label)
 
     def extend(self, examples: Sequence[Example], known: Fragments) -> None:
-        from dopframe_physics.equation import equation
-
         self._spellings = {equation(label).sides: label for label in known.labels}
         self.fit(examples)
 
     def encode(self, example: Example) -> Tree:
-        from dopframe_physics.equation import equation
-        from dopframe_physics.proof import LAW
-
         def respelt(node: Tree, parts: list[Tree | str]) -> Tree:
             label = self._spellings.get(equation(node.label).sides, node.label)
             # What was given to an exemplar is one of its conditions.
@@ -64,16 +50,3 @@ class EquationTrees(Representation):
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._constants = frozenset(map(str, state["constants"]))
-
-
-class TermSubstitution:
-    """One tree's root is substituted into another's, under a new root."""
-
-    takes_lists = True
-
-    def build(
-        self, fragments: Fragments, weights: Weights, representation: Representation
-    ) -> Parser:
-        from dopframe_physics.parser import Solver
-
-        return Solver(fragments, weights)

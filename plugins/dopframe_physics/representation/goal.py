@@ -9,14 +9,27 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from dopframe_physics.algebra import isolations, solved_forms, tidied
-from dopframe_physics.equation import CONST, Equation
-from dopframe_physics.expressions import Expr, names_in, quantity
-from dopframe_physics.formulas import Array
-from dopframe_physics.integrals import Scope, evaluated
-from dopframe_physics.logic import ROUGH, equivalent, essential, holds_exactly, spans, trial_points
-from dopframe_physics.sampling import Points, imbalance, linearised, solutions, with_slopes
-from dopframe_physics.structure import polynomial, related
+from dopframe_physics.equations.algebra import isolations, solved_forms, tidied
+from dopframe_physics.equations.calculus import Scope, evaluated
+from dopframe_physics.equations.entailment import (
+    ROUGH,
+    equivalent,
+    essential,
+    holds_exactly,
+    spans,
+    trial_points,
+)
+from dopframe_physics.equations.equation import CONST, Equation
+from dopframe_physics.equations.expressions import Expr, names_in, quantity
+from dopframe_physics.equations.numerics import Array
+from dopframe_physics.equations.sampling import (
+    Points,
+    imbalance,
+    linearised,
+    solutions,
+    with_slopes,
+)
+from dopframe_physics.equations.structure import polynomial, related
 
 _SCREENING_POINTS = 12
 _PLAINLY_FALSE = 1e-3

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from dopframe import InputError
-from dopframe_physics.equation import CONST, Equation, equation
-from dopframe_physics.expressions import quantity
+from dopframe_physics.equations.equation import CONST, Equation, equation
+from dopframe_physics.equations.expressions import quantity
 
 MAX_GIVEN = 50
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from dopframe import InputError, Tree
-from dopframe_physics.equation import Equation, equation
+from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.equation import Equation, equation
 
 MAX_NODES = 200
 #: The word under a leaf.
@@ -39,6 +40,13 @@ class Proof:
 
     def leaves(self) -> list[Equation]:
         return [node.equation for node in self.nodes() if not node.premises]
+
+    def scope(
+        self, given: Iterable[Equation], constants: frozenset[str], others: Iterable[Equation]
+    ) -> Scope:
+        """What may vary under this derivation's integrals."""
+        calculus = (node.equation for node in self.nodes() if node.equation.integrals)
+        return Scope.of_laws([*self.leaves(), *calculus], given, constants, others)
 
     def restated(self, wanted: Equation) -> Proof:
         """This proof ending in another form of its equation, by a mathematical step if need be."""

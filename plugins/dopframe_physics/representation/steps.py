@@ -7,8 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from dopframe_physics.equation import Equation, equation
-from dopframe_physics.proof import Proof
+from dopframe_physics.equations.equation import Equation, equation
+from dopframe_physics.representation.proof import Proof
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _WIDEST_COLUMN = 60

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dopframe import Example, InputError, Match
-from dopframe_physics.equation import Equation
-from dopframe_physics.goal import Goal
-from dopframe_physics.integrals import Scope
-from dopframe_physics.logic import equivalent, essential
-from dopframe_physics.proof import Proof
+from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.entailment import equivalent, essential
+from dopframe_physics.equations.equation import Equation
+from dopframe_physics.representation.goal import Goal
+from dopframe_physics.representation.proof import Proof
 
 _Constituent = tuple[int, frozenset[int]]
 
@@ -23,7 +23,7 @@ def match(gold: Example, predicted: Example) -> dict[str, Match]:
     found = Proof.from_tree(predicted.tree) if predicted.tree else None
     laws = found.leaves() if found else []
     own = (node.equation for node in expected.nodes())
-    scope = Scope.of_derivation(expected, laws, gold.input.constants, own)
+    scope = expected.scope(laws, gold.input.constants, own)
     _check_goals(gold, predicted, expected, scope)
     classes: list[Equation] = []
 

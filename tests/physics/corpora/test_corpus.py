@@ -6,8 +6,8 @@ from importlib import resources
 import pytest
 
 import dopframe
-from dopframe_physics.equation import equation
-from dopframe_physics.logic import equivalent
+from dopframe_physics.equations.entailment import equivalent
+from dopframe_physics.equations.equation import equation
 from physics.building import steps_of
 from physics.oracle import follows, unsound_steps
 

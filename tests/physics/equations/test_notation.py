@@ -2,7 +2,7 @@ import pytest
 import sympy
 
 import dopframe
-from dopframe_physics.equation import equation, from_sides
+from dopframe_physics.equations.equation import equation, from_sides
 
 
 @pytest.mark.parametrize(

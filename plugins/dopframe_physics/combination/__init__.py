@@ -1,0 +1,1 @@
+"""Term substitution: weighing trees of fragments, and searching for those that reach a goal."""

@@ -1,0 +1,1 @@
+"""Problems and derivation trees, the checks that they must pass, and their encoding."""

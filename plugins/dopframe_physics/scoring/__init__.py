@@ -1,0 +1,1 @@
+"""Comparing derivations with gold trees."""
