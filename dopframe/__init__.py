@@ -6,28 +6,11 @@ The names in `__all__` are the whole public API. Submodules are private.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from dopframe.analysis import Analysis
-from dopframe.brackets import read_brackets
-from dopframe.derivation import Derivation
-from dopframe.errors import (
-    DopframeError,
-    InputError,
-    ModelError,
-    NoAnalysis,
-    PluginError,
-    UsageError,
-)
-from dopframe.estimators import Weights
-from dopframe.example import Corpus, Example
-from dopframe.experiments.scores import Scores, evaluate
-from dopframe.fragments import FragmentList, Fragments
-from dopframe.hookspecs import hookimpl
-from dopframe.loading import load
-from dopframe.modality import Flag, Match, Modality
-from dopframe.model import Model
-from dopframe.options import Options
-from dopframe.progress import show_progress
-from dopframe.protocols import (
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.generated import Generated
+from dopframe.contract.modality import Flag, Match, Modality
+from dopframe.contract.options import Options
+from dopframe.contract.protocols import (
     Candidate,
     Candidates,
     Combination,
@@ -46,14 +29,35 @@ from dopframe.protocols import (
     SimplestTrees,
     Space,
 )
-from dopframe.reading import fetch, read_corpus, read_inputs
-from dopframe.registry import PluginInfo, corpora, plugins, register, unregister
-from dopframe.representation import Lattice, Representation
-from dopframe.sources import Source
-from dopframe.storage import atomic_write, cache_dir
-from dopframe.training import train
-from dopframe.tree import Tree
-from dopframe.writing import write
+from dopframe.contract.representation import Lattice, Representation
+from dopframe.experiments.scores import Scores, evaluate
+from dopframe.files.sources import Source
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.hookspecs import hookimpl
+from dopframe.model.loading import load
+from dopframe.model.model import Model
+from dopframe.model.reading import fetch, read_corpus, read_inputs
+from dopframe.model.training import train
+from dopframe.model.writing import write
+from dopframe.probability.weights import Weights
+from dopframe.registry.components import plugins
+from dopframe.registry.manager import PluginInfo, corpora, register, unregister
+from dopframe.support.errors import (
+    DopframeError,
+    InputError,
+    ModelError,
+    NoAnalysis,
+    PluginError,
+    UsageError,
+)
+from dopframe.support.progress import show_progress
+from dopframe.support.storage import atomic_write, cache_dir
+from dopframe.trees.binary import count_binary_trees
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.example import Corpus, Example
+from dopframe.trees.tree import Tree
+from dopframe.trees.treebank import read_brackets
 
 # Parsing needs none of these, so they load on first use.
 _DEFERRED = {
@@ -64,7 +68,6 @@ _DEFERRED = {
     "FragmentInfo": "explaining.facts",
     "top_fragments": "explaining.inventory",
     "generate": "generating.generation",
-    "Generated": "generating.generated",
 }
 
 if TYPE_CHECKING:
@@ -72,7 +75,6 @@ if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation, explain
     from dopframe.explaining.facts import FragmentInfo
     from dopframe.explaining.inventory import top_fragments
-    from dopframe.generating.generated import Generated
     from dopframe.generating.generation import generate
 else:
 
@@ -97,7 +99,7 @@ __all__ = [  # noqa: RUF022
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",
     "Modality", "Corpus", "Flag", "Match", "Source", "read_brackets", "cache_dir", "atomic_write",
-    "Representation", "Lattice",
+    "Representation", "Lattice", "count_binary_trees",
     "FragmentExtraction", "Fragments", "FragmentList",
     "ProbabilityModel", "Weights",
     "Combination", "Parser", "Space", "ShortestTrees", "LikeliestTrees", "Posteriors",

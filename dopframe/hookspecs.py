@@ -15,11 +15,11 @@ from collections.abc import Iterable
 
 import pluggy
 
-from dopframe.example import Corpus
-from dopframe.modality import Modality
-from dopframe.options import Options
-from dopframe.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
-from dopframe.representation import Representation
+from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options
+from dopframe.contract.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
+from dopframe.contract.representation import Representation
+from dopframe.trees.example import Corpus
 
 PROJECT = "dopframe"
 

@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 import dopframe
-from dopframe import InputError, Source, sources
+from dopframe import InputError, Source
+from dopframe.files import sources
 
 TEXT = "(S (N café) (V naïve))\n\n(S (N Müller))\n"
 

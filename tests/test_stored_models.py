@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import dopframe
-from dopframe.modelfile import VERSION
+from dopframe.model.modelfile import VERSION
 
 STORED = Path(__file__).parent / "stored"
 

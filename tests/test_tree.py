@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import dopframe.tree
+import dopframe.trees.tree
 from dopframe import Derivation, InputError, Source, Tree, read_brackets
 
 NAMES = st.text("abé中-#%*\u00a0", min_size=1, max_size=3)
@@ -22,7 +22,7 @@ def read(text, **options):
 
 
 def test_docstring_examples():
-    assert doctest.testmod(dopframe.tree) == (0, 3)
+    assert doctest.testmod(dopframe.trees.tree) == (0, 3)
 
 
 @given(st.lists(TREES, max_size=3), st.sampled_from([" (", "\n  (", "\n\n\t("]))

@@ -10,17 +10,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
-from dopframe.authoring.checks import CHECKS, Check
-from dopframe.authoring.trial import Broken, NotApplicable, Trial
-from dopframe.components import choose_components
-from dopframe.errors import DopframeError, InputError, UsageError, unknown
-from dopframe.example import Example
-from dopframe.modality import Modality
-from dopframe.objectives.choosing import find_objective
-from dopframe.options import Options, check_whole
-from dopframe.progress import track
-from dopframe.reading import read_corpus
-from dopframe.registry import find_modality, registry
+from dopframe.authoring.checks.catalogue import CHECKS, Check
+from dopframe.authoring.checks.specimen import Broken, NotApplicable, Specimen
+from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options, check_whole
+from dopframe.model.reading import read_corpus
+from dopframe.registry.components import choose_components
+from dopframe.registry.manager import find_modality, registry
+from dopframe.registry.objectives import find_objective
+from dopframe.support.errors import DopframeError, InputError, UsageError, unknown
+from dopframe.support.progress import track
+from dopframe.trees.example import Example
 
 SAMPLE = 50
 _HOME = Path(__file__).parent.parent
@@ -138,19 +138,19 @@ def _check_modality(
 ) -> Iterator[CheckResult]:
     results: dict[str, CheckResult] = {}
     with TemporaryDirectory(prefix="dopframe-check-") as folder:
-        trial = Trial(modality, given, sample, options, objective, Path(folder))
+        specimen = Specimen(modality, given, sample, options, objective, Path(folder))
         for check in track(CHECKS, f"Checking {modality.name}", len(CHECKS)):
-            results[check.name] = _run(check, trial, results)
+            results[check.name] = _run(check, specimen, results)
     return iter(results.values())
 
 
-def _run(check: Check, trial: Trial, earlier: Mapping[str, CheckResult]) -> CheckResult:
-    name = trial.modality.name
+def _run(check: Check, specimen: Specimen, earlier: Mapping[str, CheckResult]) -> CheckResult:
+    name = specimen.modality.name
     for needed in check.needs:
         if earlier[needed].status != "passed":
             return CheckResult(name, check.name, "skipped", f"not run: it needs {needed} to pass")
     try:
-        return CheckResult(name, check.name, "passed", check.run(trial))
+        return CheckResult(name, check.name, "passed", check.run(specimen))
     except NotApplicable as reason:
         return CheckResult(name, check.name, "skipped", f"does not apply: {reason}")
     except (Exception, SystemExit) as error:

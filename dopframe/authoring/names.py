@@ -6,8 +6,8 @@ import re
 from importlib import metadata
 from importlib.util import find_spec
 
-from dopframe.errors import PluginError, UsageError
-from dopframe.registry import registry
+from dopframe.registry.manager import registry
+from dopframe.support.errors import PluginError, UsageError
 
 MAX_LENGTH = 40
 _NAME = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")

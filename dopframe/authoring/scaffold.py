@@ -8,7 +8,7 @@ from pathlib import Path
 
 import dopframe
 from dopframe.authoring.names import distribution_name, module_name, require_free_name
-from dopframe.errors import UsageError
+from dopframe.support.errors import UsageError
 
 # Each template, and where it goes in the package.
 _LAYOUT = {

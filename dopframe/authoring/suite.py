@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 from unittest import SkipTest
 
-from dopframe.authoring.checks import CHECKS
+from dopframe.authoring.checks.catalogue import CHECKS
 from dopframe.authoring.contract import CheckResult, check_plugin
 
 _finished: dict[type, list[CheckResult]] = {}

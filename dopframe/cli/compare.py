@@ -12,8 +12,8 @@ from dopframe.cli import shared
 from dopframe.experiments.flags import offered_flags
 from dopframe.experiments.grid import DEPTHS, OBJECTIVES, OPTION_TYPES
 from dopframe.experiments.report.text import text_table
-from dopframe.registry import registry
-from dopframe.writing import json_line
+from dopframe.model.writing import json_line
+from dopframe.registry.manager import registry
 
 _DEPTHS = ",".join(str(depth or "all") for depth in DEPTHS)
 _HELP = {

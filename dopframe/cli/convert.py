@@ -6,7 +6,7 @@ import click
 
 import dopframe
 from dopframe.cli import shared
-from dopframe.registry import find_modality
+from dopframe.registry.manager import find_modality
 
 
 @click.command("convert", cls=shared.CommandWithFlags)

@@ -6,7 +6,7 @@ import click
 
 import dopframe
 from dopframe.cli import shared
-from dopframe.writing import json_line
+from dopframe.model.writing import json_line
 
 
 @click.command("eval", cls=shared.CommandWithFlags)

@@ -13,10 +13,10 @@ import click
 import dopframe
 from dopframe.cli import choices, shared
 from dopframe.explaining.explanation import check_limits
-from dopframe.parallel import ordered_map
-from dopframe.progress import track
-from dopframe.reading import named_corpus
-from dopframe.writing import json_line
+from dopframe.model.reading import named_corpus
+from dopframe.model.writing import json_line
+from dopframe.support.progress import track
+from dopframe.support.threads import ordered_map
 
 log = logging.getLogger("dopframe")
 

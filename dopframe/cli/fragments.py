@@ -9,7 +9,7 @@ import click
 import dopframe
 from dopframe.cli import choices, shared
 from dopframe.explaining import tables
-from dopframe.writing import json_line
+from dopframe.model.writing import json_line
 
 log = logging.getLogger("dopframe")
 

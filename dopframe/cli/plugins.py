@@ -10,7 +10,7 @@ import click
 
 import dopframe
 from dopframe.cli import shared
-from dopframe.writing import json_line
+from dopframe.model.writing import json_line
 
 log = logging.getLogger("dopframe")
 

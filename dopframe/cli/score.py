@@ -7,9 +7,9 @@ import click
 
 import dopframe
 from dopframe.cli import choices, shared
-from dopframe.parallel import ordered_map
-from dopframe.progress import track
-from dopframe.writing import json_line
+from dopframe.model.writing import json_line
+from dopframe.support.progress import track
+from dopframe.support.threads import ordered_map
 
 
 @click.command("score", cls=shared.CommandThatParses)

@@ -9,11 +9,11 @@ from typing import Any
 
 import click
 
-from dopframe.errors import UsageError
-from dopframe.modality import Flag, Modality
-from dopframe.progress import paused
-from dopframe.registry import registry
-from dopframe.storage import atomic_write
+from dopframe.contract.modality import Flag, Modality
+from dopframe.registry.manager import registry
+from dopframe.support.errors import UsageError
+from dopframe.support.progress import paused
+from dopframe.support.storage import atomic_write
 
 
 class CommandWithFlags(click.Command):

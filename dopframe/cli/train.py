@@ -9,7 +9,7 @@ import click
 
 import dopframe
 from dopframe.cli import choices, shared
-from dopframe.reading import collector_paused
+from dopframe.support.collector import collector_paused
 
 log = logging.getLogger("dopframe")
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from dopframe.errors import PluginError
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
-from dopframe.protocols import Score
-from dopframe.representation import Lattice, Representation
-from dopframe.substitution.given import TreeMatcher
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.lattice import look_up
-from dopframe.substitution.pruning import Pruner
-from dopframe.substitution.space import ForestSpace
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.tree import Tree
+from dopframe.combination.grammar.given_tree import TreeMatcher
+from dopframe.combination.grammar.lattice import look_up
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.pruning.pruner import Pruner
+from dopframe.combination.search.space import ForestSpace
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.contract.protocols import Score
+from dopframe.contract.representation import Lattice, Representation
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.errors import PluginError
+from dopframe.trees.tree import Tree
 
 
 class SubstitutionParser:

@@ -8,9 +8,9 @@ from functools import cached_property
 from math import exp
 from typing import Any
 
-from dopframe.derivation import Derivation
-from dopframe.example import Example
-from dopframe.protocols import Candidate
+from dopframe.contract.protocols import Candidate
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.example import Example
 
 
 @dataclass(frozen=True)

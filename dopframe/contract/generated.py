@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from dopframe.example import Example
-from dopframe.tree import Tree
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 
 @dataclass(frozen=True)

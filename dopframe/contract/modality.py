@@ -9,12 +9,13 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from dopframe.brackets import read_brackets
-from dopframe.errors import InputError, UsageError, unknown
-from dopframe.example import Example
-from dopframe.sniffing import holds_brackets, rough_lines
-from dopframe.sources import Source
-from dopframe.tree import Tree, escape, split_tokens
+from dopframe.files.sniffing import holds_brackets, rough_lines
+from dopframe.files.sources import Source
+from dopframe.support.errors import InputError, UsageError, unknown
+from dopframe.trees.brackets import escape, split_tokens
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+from dopframe.trees.treebank import read_brackets
 
 log = logging.getLogger("dopframe")
 

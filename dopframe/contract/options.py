@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dopframe.errors import UsageError
+from dopframe.support.errors import UsageError
 
 _LARGEST = 2**31 - 1
 # For each option that is a whole number, what to call it and its least value.

@@ -12,12 +12,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
-    from dopframe.derivation import Derivation
-    from dopframe.estimators import Weights
-    from dopframe.example import Example
-    from dopframe.fragments import Fragments
-    from dopframe.representation import Representation
-    from dopframe.tree import Tree
+    from dopframe.contract.representation import Representation
+    from dopframe.fragments.table import Fragments
+    from dopframe.probability.weights import Weights
+    from dopframe.trees.derivation import Derivation
+    from dopframe.trees.example import Example
+    from dopframe.trees.tree import Tree
+
+#: Log probabilities this close are equal but for rounding.
+TIE = 1e-9
 
 
 class Score(NamedTuple):

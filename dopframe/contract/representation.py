@@ -1,14 +1,16 @@
-"""The first of DOP's four choices: how an analysis is written as a tree."""
+"""What a representation implements."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dopframe.errors import InputError
-from dopframe.example import Example
-from dopframe.fragments import Fragments
-from dopframe.tree import Tree
+from dopframe.support.errors import InputError
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
 
 #: The query of label substitution. A position holds one word of the encoded trees, or several
 #: readings with positive weights, by which a derivation that uses them is multiplied.
@@ -18,39 +20,15 @@ Lattice = Sequence[str | Mapping[str, float]]
 class Representation:
     """Translates between users' trees and the encoded trees that fragments are cut from.
 
-    As it stands this is the plain representation, which changes nothing. It is a base class so
-    that it can gain members without breaking plugins. After `fit` or `restore`, its methods may be
-    called from several threads.
+    An author must understand `fit`, `encode`, `query`, `decode`, and `state` with `restore`. The
+    sections after those are optional, and each can be read alone.
+
+    As it stands it changes nothing. It is a base class so that it can gain members without breaking
+    plugins. After `fit` or `restore`, its methods may be called from several threads.
     """
-
-    #: The defaults for models in this representation.
-    estimator = "bonnema"
-    objective = "dop+"
-
-    # The rest of these settings tune label substitution.
-    #: Keep the hyperedges whose posterior under the depth-1 model reaches this.
-    pruning = 1e-5
-    #: The same for a first pass over `coarse_label`s; None leaves that pass out.
-    coarse_pruning: float | None = 1e-6
-    #: The same for each reading of a lattice. DOP+ ignores their weights, so it gains from this.
-    reading_pruning = 0.0
-    #: What max-constituents charges for a constituent: it pays off above this posterior.
-    constituent_cost = 0.0
-
-    # These, and the methods from `tokens` on, only change how fragments are shown.
-    #: What a reader must know to make sense of the fragments, in a sentence or two.
-    legend = ""
-    #: Whether trees are chains: a fragment's last site holds what follows it, not a part of it.
-    is_chain = False
 
     def fit(self, examples: Sequence[Example]) -> None:
         """Learn what `encode` and `query` need from the training corpus."""
-
-    def extend(self, examples: Sequence[Example], known: Fragments) -> None:
-        """Learn from examples that are added to the trained `known`, after `restore`.
-
-        The trees that are known keep their encoding.
-        """
 
     def encode(self, example: Example) -> Tree:
         """The encoded tree of a corpus entry; raise InputError if it can have none."""
@@ -62,27 +40,9 @@ class Representation:
         """What the combination is asked to analyse: for label substitution, a Lattice."""
         return input
 
-    def looser_queries(self, input: Any) -> Iterable[Any]:
-        """Queries to try in turn, while none has an analysis."""
-        return ()
-
     def decode(self, tree: Tree, input: Any) -> Tree:
         """Undo `encode`."""
         return tree
-
-    def fallback(self, input: Any) -> Tree | None:
-        """A better stand-in than the modality's for an input without analysis, if there is one."""
-        return None
-
-    def spellings(self, word: str) -> Mapping[str, float]:
-        """For `generate`: the user's tokens that an encoded word stands for, with positive weights
-        by which one is drawn. A word without any adds nothing to a sample's length."""
-        return {word: 1.0}
-
-    def input_of(self, tree: Tree) -> Any:
-        """For `generate`: the input with which to `decode` an encoded tree, whose words have been
-        replaced by their spellings. None leaves it to the modality to make one of those."""
-        return None
 
     def state(self) -> Mapping[str, Any]:
         """What `fit` learned, for the model file. Each value is JSON data or a numeric array."""
@@ -91,13 +51,66 @@ class Representation:
     def restore(self, state: Mapping[str, Any]) -> None:
         """Take up what `state` returned, in place of `fit`."""
 
+    # Defaults, added trees, and inputs without an analysis ---------------------------------------
+
+    #: The defaults for models in this representation.
+    estimator = "bonnema"
+    objective = "dop+"
+
+    def extend(self, examples: Sequence[Example], known: Fragments) -> None:
+        """Learn from examples that are added to the trained `known`, after `restore`.
+
+        The trees that are known keep their encoding.
+        """
+
+    def looser_queries(self, input: Any) -> Iterable[Any]:
+        """Queries to try in turn, while none has an analysis."""
+        return ()
+
+    def fallback(self, input: Any) -> Tree | None:
+        """A better stand-in than the modality's for an input without analysis, if there is one."""
+        return None
+
+    # Pruning, under label substitution -----------------------------------------------------------
+
+    #: Keep the hyperedges whose posterior under the depth-1 model reaches this.
+    pruning = 1e-5
+    #: The same for a first pass over `coarse_label`s; None leaves that pass out.
+    coarse_pruning: float | None = 1e-6
+    #: The same for each reading of a lattice. DOP+ ignores their weights, so it gains from this.
+    reading_pruning = 0.0
+
     def coarse_label(self, label: str) -> str:
         """The label without its refinements."""
         return label
 
+    # The objective max-constituents --------------------------------------------------------------
+
+    #: What it charges for a constituent: one pays off above this posterior.
+    constituent_cost = 0.0
+
     def constituents(self, label: str) -> tuple[str, ...]:
         """The names under which a node with this label counts towards max-constituents."""
         return (label,)
+
+    # Generating ----------------------------------------------------------------------------------
+
+    def spellings(self, word: str) -> Mapping[str, float]:
+        """The user's tokens that an encoded word stands for, with positive weights
+        by which one is drawn. A word without any adds nothing to a sample's length."""
+        return {word: 1.0}
+
+    def input_of(self, tree: Tree) -> Any:
+        """The input with which to `decode` an encoded tree, whose words have been
+        replaced by their spellings. None leaves it to the modality to make one of those."""
+        return None
+
+    # Display, by `explain` and `fragments` -------------------------------------------------------
+
+    #: What a reader must know to make sense of the fragments, in a sentence or two.
+    legend = ""
+    #: Whether trees are chains: a fragment's last site holds what follows it, not a part of it.
+    is_chain = False
 
     def tokens(
         self, input: Any, tree: Tree

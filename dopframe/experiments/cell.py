@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, fields
 from math import nan
 from typing import Any
 
+from dopframe.contract.options import Options
 from dopframe.experiments.scores import Scores
-from dopframe.options import Options
 
 NO_SCORES = Scores(nan, nan, nan, nan, 0)
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from dopframe.contract.options import check_whole
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.config import Config, read_grids
 from dopframe.experiments.flags import flag_table
@@ -17,7 +18,6 @@ from dopframe.experiments.running import Runner
 from dopframe.experiments.splits import Library
 from dopframe.experiments.statistics import with_statistics
 from dopframe.experiments.store import Store
-from dopframe.options import check_whole
 
 __all__ = ["Cell", "compare"]
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dopframe.errors import InputError, UsageError
 from dopframe.experiments.corpora import beside
 from dopframe.experiments.flags import check_offered, flag_table
 from dopframe.experiments.grid import Grid, check_keys, make_grid
 from dopframe.experiments.settings import BadSetting
-from dopframe.registry import find_modality
-from dopframe.sources import Source
+from dopframe.files.sources import Source
+from dopframe.registry.manager import find_modality
+from dopframe.support.errors import InputError, UsageError
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from dopframe.experiments.flags import describe_flags
 from dopframe.experiments.settings import BadSetting, listed
-from dopframe.reading import is_name, named_corpus
+from dopframe.model.reading import is_name, named_corpus
 
 
 @dataclass(frozen=True)

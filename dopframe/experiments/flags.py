@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any
 
-from dopframe.errors import UsageError
+from dopframe.contract.modality import Flag, Modality
 from dopframe.experiments.settings import BadSetting
-from dopframe.modality import Flag, Modality
+from dopframe.support.errors import UsageError
 
 _STEPS = {"train", "parse", "eval"}
 

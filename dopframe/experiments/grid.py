@@ -11,8 +11,8 @@ from types import NoneType
 from typing import Any, TypeVar, get_args, get_type_hints
 from unicodedata import category
 
-from dopframe.components import choose_components
-from dopframe.errors import DopframeError, UsageError
+from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options, check_whole
 from dopframe.experiments.corpora import Corpora, check_distinct, read_corpora
 from dopframe.experiments.flags import (
     check_offered,
@@ -22,10 +22,10 @@ from dopframe.experiments.flags import (
     with_flags,
 )
 from dopframe.experiments.settings import BadSetting, distinct, listed, typed
-from dopframe.modality import Modality
-from dopframe.objectives.choosing import find_objective
-from dopframe.options import Options, check_whole
-from dopframe.registry import find_modality, registry
+from dopframe.registry.components import choose_components
+from dopframe.registry.manager import find_modality, registry
+from dopframe.registry.objectives import find_objective
+from dopframe.support.errors import DopframeError, UsageError
 
 T = TypeVar("T")
 

@@ -8,18 +8,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dopframe.analysis import Analysis
-from dopframe.errors import DopframeError, UsageError
-from dopframe.example import Example
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.modality import Match, Modality
+from dopframe.contract.options import Options
 from dopframe.experiments.scores import match_pair
 from dopframe.experiments.splits import Split
-from dopframe.modality import Match, Modality
-from dopframe.model import Model
-from dopframe.options import Options
-from dopframe.training import Trainer
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL
-from dopframe.writing import write
+from dopframe.model.model import Model
+from dopframe.model.training import Trainer
+from dopframe.model.writing import write
+from dopframe.support.errors import DopframeError, UsageError
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Outcome:
     items: Sequence[Item]
 
 
-class Bench:
+class Measurer:
     """Does tasks on one set of examples, and keeps the last model for the next task."""
 
     def __init__(
@@ -104,9 +104,12 @@ class Bench:
         """A modality's own measure is tried on the gold tree, stripped of labels as U-DOP's is."""
         if not gold.tree or not analysis.tree:
             return
-        if any(node.label != LABEL for node, _, _ in analysis.tree.spans()):
+        if any(node.label != NO_LABEL for node, _, _ in analysis.tree.spans()):
             return
-        kind, stripped = self._modality, gold.tree.fold(lambda _, children: Tree(LABEL, children))
+        kind, stripped = (
+            self._modality,
+            gold.tree.fold(lambda _, children: Tree(NO_LABEL, children)),
+        )
         ideal, best = (
             next(iter(match_pair(kind, gold, Example(gold.id, gold.input, tree)).values()), None)
             for tree in (gold.tree, stripped)

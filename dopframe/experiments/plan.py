@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from dopframe.errors import DopframeError, InputError
-from dopframe.experiments.bench import Item, Outcome, Task
+from dopframe.contract.options import Options
 from dopframe.experiments.cell import NO_SCORES, Cell
 from dopframe.experiments.grid import Grid
+from dopframe.experiments.measuring import Item, Outcome, Task
 from dopframe.experiments.scores import pool_matches
 from dopframe.experiments.splits import Data, Division, Library
-from dopframe.options import Options
+from dopframe.support.errors import DopframeError, InputError
 
 #: Equal for two grids that ask for the same thing, which is then done once.
 Job = tuple[Data, Task]

@@ -10,14 +10,14 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from dopframe.errors import DopframeError
-from dopframe.experiments.bench import Bench, Outcome, Task
+from dopframe.experiments.measuring import Measurer, Outcome, Task
 from dopframe.experiments.plan import Job, Outcomes
 from dopframe.experiments.splits import Data
 from dopframe.experiments.store import Store
-from dopframe.progress import track
-from dopframe.workers import open_pool
-from dopframe.workers.parcel import Parcel, Unportable, Work, attempt
+from dopframe.support.errors import DopframeError
+from dopframe.support.progress import track
+from dopframe.workers.messages import Parcel, Unportable, Work, attempt
+from dopframe.workers.opening import open_pool
 
 log = logging.getLogger("dopframe")
 
@@ -49,17 +49,19 @@ class Runner:
                     self.store.put(job, outcome)
         return outcomes
 
-    def _bench(self, data: Data) -> partial[Bench]:
-        return partial(Bench, data.modality, data.examples, self.skip_bad, self.store is not None)
+    def _measurer(self, data: Data) -> partial[Measurer]:
+        return partial(
+            Measurer, data.modality, data.examples, self.skip_bad, self.store is not None
+        )
 
     def _here(self, pending: Sequence[Job]) -> Done:
         for data, own in groupby(pending, lambda job: job[0]):
-            bench = self._bench(data)(threads=self.jobs)
+            measurer = self._measurer(data)(threads=self.jobs)
             for job in own:
-                yield job, attempt(bench, job[1])
+                yield job, attempt(measurer, job[1])
 
     def _on_workers(self, pending: Sequence[Job]) -> Done:
-        parcels = {data: Parcel(self._bench(data)) for data in {data for data, _ in pending}}
+        parcels = {data: Parcel(self._measurer(data)) for data in {data for data, _ in pending}}
         stranded: dict[Job, Unportable] = {}
         with open_pool(self.jobs, self.scheduler) as pool:
             # Whole jobs share the training best, so they are cut up only to occupy every worker.

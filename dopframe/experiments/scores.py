@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dopframe.errors import InputError
-from dopframe.example import Example
-from dopframe.modality import Match, Modality
-from dopframe.reading import locate, read_unselected
-from dopframe.registry import find_modality
+from dopframe.contract.modality import Match, Modality
+from dopframe.model.reading import locate, read_unselected
+from dopframe.registry.manager import find_modality
+from dopframe.support.errors import InputError
+from dopframe.trees.example import Example
 
 
 @dataclass(frozen=True)

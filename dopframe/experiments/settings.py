@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from types import NoneType
 from typing import Any, TypeVar
 
-from dopframe.errors import UsageError
+from dopframe.support.errors import UsageError
 
 T = TypeVar("T")
 

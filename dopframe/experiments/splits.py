@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from dopframe.errors import InputError, UsageError
-from dopframe.example import Example
+from dopframe.contract.modality import Modality
 from dopframe.experiments.corpora import Corpora, corpus_name
 from dopframe.experiments.flags import as_json, describe_flags, set_flags, with_flags
 from dopframe.experiments.grid import Grid
-from dopframe.modality import Modality
-from dopframe.reading import named_corpus, read_corpus, read_unlabelled
+from dopframe.model.reading import named_corpus, read_corpus, read_unlabelled
+from dopframe.support.errors import InputError, UsageError
+from dopframe.trees.example import Example
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from dopframe.experiments.bench import Item
-from dopframe.experiments.layout import PLACE_AXES, label
+from dopframe.experiments.measuring import Item
 from dopframe.experiments.plan import Result
+from dopframe.experiments.tables import PLACE_AXES, label
 
 RESAMPLES = 2000
 CONFIDENCE = 0.95

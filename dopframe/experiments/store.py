@@ -9,19 +9,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from dopframe.errors import UsageError
-from dopframe.experiments.bench import Item, Outcome
+from dopframe.contract.modality import Match
+from dopframe.experiments.measuring import Item, Outcome
 from dopframe.experiments.plan import Job
 from dopframe.experiments.splits import Data
-from dopframe.modality import Match
-from dopframe.provenance import (
+from dopframe.registry.provenance import (
     annotation_digest,
     code_digests,
     example_digests,
     joint_digest,
     versions,
 )
-from dopframe.storage import atomic_write
+from dopframe.support.errors import UsageError
+from dopframe.support.storage import atomic_write
 
 VERSION = 1
 _FORMAT = "dopframe-cell"

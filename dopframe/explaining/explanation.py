@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dopframe.analysis import Analysis
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.options import check_whole
 from dopframe.explaining.facts import index_of
 from dopframe.explaining.rivals import RunnerUp, runners_up_of
 from dopframe.explaining.steps import Step, steps_of
-from dopframe.loading import load
-from dopframe.model import Model
-from dopframe.options import check_whole
-from dopframe.writing import _record
+from dopframe.model.loading import load
+from dopframe.model.model import Model
+from dopframe.model.writing import as_record
 
 MAX_RUNNERS_UP = 100
 
@@ -40,7 +40,7 @@ class Explanation:
 
     def as_dict(self) -> dict[str, Any]:
         """As JSON data: what `parse` writes, and the rest."""
-        return _record(self._model.modality, self.analysis) | {
+        return as_record(self._model.modality, self.analysis) | {
             "objective": self.objective,
             "derivation": [step.as_dict() for step in self.steps],
             "runners_up": [rival.as_dict() for rival in self.runners_up],
@@ -108,8 +108,9 @@ def explain(
         unit = next((unit for token in tokens if token for unit in token[1]), None)
         rivals, is_cut_off = runners_up_of(model, winner, name, runners_up, unit, prune, settings)
     caveats = _caveats(winner, steps, is_cut_off)
-    if model.fragments.unsupervised:
-        caveats += _unsupervised_caveats(model, tree.leaves(), leave_out)
+    caveats += index_of(whole).fragments.caveats(tree.leaves())
+    if leave_out:
+        caveats.append("The fragments' own figures and origins include the input's own trees.")
     if runners_up and not rivals:
         is_all = not (winner.pruned or winner.cut_off or is_cut_off)
         caveats.append("No other tree was found." if is_all else "No other tree was left.")
@@ -119,16 +120,6 @@ def explain(
 def check_limits(runners_up: int, origins: int) -> None:
     check_whole("the number of runners-up", runners_up, 0, MAX_RUNNERS_UP)
     check_whole("the number of origins", origins, 0, None)
-
-
-def _unsupervised_caveats(model: Model, words: Sequence[str], leave_out: bool) -> Iterator[str]:
-    known, left = model.fragments._numbers[1], model._weights.left
-    if unknown := ", ".join(dict.fromkeys(word for word in words if word not in known)):
-        yield f"The corpus lacks {unknown}. Each matches any word, and figures sum over those."
-    if left < 1:
-        yield f"A tree's probability is multiplied by {left:.3g} for each phrase on a left branch."
-    if leave_out:
-        yield "The fragments' own figures and origins include the input's own trees."
 
 
 def _caveats(winner: Analysis, steps: Sequence[Step], rivals_cut_off: bool) -> list[str]:

@@ -10,16 +10,18 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from dopframe.analysis import Analysis
-from dopframe.errors import UsageError
-from dopframe.explaining.facts import FragmentInfo, Index, depth_of, index_of
-from dopframe.explaining.frequent import Filter
-from dopframe.loading import load
-from dopframe.model import Model
-from dopframe.options import check_whole
-from dopframe.progress import track
-from dopframe.reading import read_inputs
-from dopframe.tree import Tree, escape
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.options import check_whole
+from dopframe.explaining.facts import FragmentInfo, Index, index_of
+from dopframe.fragments.frequent import Filter
+from dopframe.model.loading import load
+from dopframe.model.model import Model
+from dopframe.model.reading import read_inputs
+from dopframe.probability.index import depth_of
+from dopframe.support.errors import UsageError
+from dopframe.support.progress import track
+from dopframe.trees.brackets import escape
+from dopframe.trees.tree import Tree
 
 log = logging.getLogger("dopframe")
 
@@ -56,7 +58,7 @@ def top_fragments(
     words = None if word is None else _words(model, index, word)
     wanted = Filter(roots, words, least, most)
     if used_in is None:
-        found = islice(index.most_frequent(wanted, top), top)
+        found = islice(index.fragments.most_frequent(wanted, top), top)
         return [index.describe(fragment, origins) for fragment in track(found, "Searching", top)]
     if isinstance(used_in, str | os.PathLike):
         flags = {flag.name for flag in model.modality.flags} & parsing.keys()

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from dopframe.analysis import Analysis
-from dopframe.drawing import printable
+from dopframe.contract.analysis import Analysis
 from dopframe.explaining import wording
 from dopframe.explaining.view import View
-from dopframe.tree import Tree
+from dopframe.trees.drawing import printable
+from dopframe.trees.tree import Tree
 
 if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from dopframe.analysis import Analysis
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.protocols import TIE
+from dopframe.contract.representation import Representation
 from dopframe.explaining.wording import counted, from_log, number
-from dopframe.objectives.ranking import TIE
-from dopframe.representation import Representation
 
 
 class _Verdict(NamedTuple):

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dopframe.analysis import Analysis
-from dopframe.errors import UsageError
+from dopframe.contract.analysis import Analysis
 from dopframe.explaining import wording
 from dopframe.explaining.reasons import why_it_lost
 from dopframe.explaining.steps import shortened
-from dopframe.model import MAX_K_BEST, Model
-from dopframe.objectives.choosing import find_objective
-from dopframe.tree import Tree
+from dopframe.model.model import MAX_K_BEST, Model
+from dopframe.registry.objectives import find_objective
+from dopframe.support.errors import UsageError
+from dopframe.trees.tree import Tree
 
 _RESERVE = 4
 

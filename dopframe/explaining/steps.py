@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
-from dopframe.derivation import Derivation
+from dopframe.contract.representation import Representation
 from dopframe.explaining.facts import FragmentInfo, Index
-from dopframe.representation import Representation
-from dopframe.tree import Tree
+from dopframe.trees.derivation import Derivation, Part, substitute
+from dopframe.trees.tree import Tree
 
 Token = tuple[str, Mapping[str, int | range]]
 
@@ -41,14 +41,6 @@ class Step(FragmentInfo):
         }
 
 
-class _Part(NamedTuple):
-    """A word or a site on a fragment's frontier, with the leaves of the tree that it covers."""
-
-    start: int
-    end: int
-    is_word: bool
-
-
 def steps_of(
     derivation: Derivation,
     tree: Tree,
@@ -58,7 +50,8 @@ def steps_of(
     origins: int,
 ) -> tuple[Step, ...]:
     """`tokens` stand for the leaves of the encoded `tree`, or are empty."""
-    frontiers = _frontiers(derivation.fragments, tree) if tokens else None
+    built = substitute(derivation.fragments, tree.leaves()) if tokens else None
+    frontiers = built.frontiers if built and built.tree == tree else None
     steps = []
     for number, fragment in enumerate(derivation.fragments):
         frontier = frontiers[number] if frontiers else []
@@ -93,38 +86,7 @@ def shortened(texts: Sequence[str]) -> str:
     return " ".join(texts if len(texts) < _LONG else [*texts[:3], "…", *texts[-2:]])
 
 
-def _frontiers(fragments: Sequence[Tree], tree: Tree) -> list[list[_Part]] | None:
-    """None unless the fragments build the tree by leftmost substitution."""
-    width = {id(node): end - start for node, start, end in tree.spans()}
-    open_sites = [(tree, 0)]
-    frontiers: list[list[_Part]] = []
-    for fragment in fragments:
-        if not open_sites:
-            return None
-        root, position = open_sites.pop()
-        frontier, sites = [], []
-        pending: list[tuple[Tree | str, Tree | str]] = [(fragment, root)]
-        while pending:
-            part, node = pending.pop()
-            if isinstance(part, str) and isinstance(node, str):
-                frontier.append(_Part(position, position + 1, True))
-            elif isinstance(part, str) or isinstance(node, str) or part.label != node.label:
-                return None
-            elif not part.children:
-                sites.append((node, position))
-                frontier.append(_Part(position, position + width[id(node)], False))
-            elif len(part.children) == len(node.children):
-                pending += zip(part.children[::-1], node.children[::-1], strict=True)
-                continue
-            else:
-                return None
-            position = frontier[-1].end
-        open_sites += sites[::-1]
-        frontiers.append(frontier)
-    return None if open_sites else frontiers
-
-
-def _passage(frontier: Sequence[_Part], tokens: Sequence[Token | None]) -> str:
+def _passage(frontier: Sequence[Part], tokens: Sequence[Token | None]) -> str:
     """A token of several leaves is the fragment's own if any of them is."""
     owned = [
         (token, None if part.is_word else site)

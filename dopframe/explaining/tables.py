@@ -7,9 +7,9 @@ import io
 from collections.abc import Sequence
 from textwrap import fill
 
-from dopframe.drawing import printable
 from dopframe.explaining import wording
 from dopframe.explaining.facts import FragmentInfo
+from dopframe.trees.drawing import printable
 
 _COLUMNS = (
     "count", "probability", "log_probability", "depth", "n_origins", "origins",

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from dopframe.drawing import printable
 from dopframe.explaining import wording
 from dopframe.explaining.rivals import Constituent
 from dopframe.explaining.view import View
-from dopframe.writing import write
+from dopframe.model.writing import write
+from dopframe.trees.drawing import printable
 
 if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from dopframe.explaining import wording
 from dopframe.explaining.steps import Step
-from dopframe.objectives.choosing import find_objective
+from dopframe.registry.objectives import find_objective
 
 if TYPE_CHECKING:
     from dopframe.explaining.explanation import Explanation

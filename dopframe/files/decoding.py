@@ -6,7 +6,7 @@ import codecs
 import logging
 import re
 
-from dopframe.errors import InputError, UsageError
+from dopframe.support.errors import InputError, UsageError
 
 log = logging.getLogger("dopframe")
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Collection
 from itertools import islice
 
-from dopframe.errors import InputError
-from dopframe.sources import Source
+from dopframe.files.sources import Source
+from dopframe.support.errors import InputError
 
 log = logging.getLogger("dopframe")
 

@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
-from dopframe.decoding import decode
-from dopframe.errors import InputError
+from dopframe.files.decoding import decode
+from dopframe.support.errors import InputError
 
 log = logging.getLogger("dopframe")
 

@@ -6,21 +6,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
-from dopframe.fragments import FragmentList, Fragments
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.support.arrays import Ints, Longs, ranges
 
 Table = Fragments | FragmentList
 
 #: The distance to a word that is not below a node.
 FAR = 2**30
-
-
-def ranges(starts: Ints | Longs, ends: Ints | Longs) -> Longs:
-    """All the numbers of the half-open ranges, one range after the other."""
-    sizes = ends - starts
-    offsets = starts - (np.cumsum(sizes) - sizes)
-    numbers: Longs = np.repeat(offsets, sizes) + np.arange(sizes.sum())
-    return numbers
 
 
 def heights(table: Table) -> Ints:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
 from dopframe.fragments.store import Nodes, arity_of, child_of
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Ints, Longs
+from dopframe.support.jit import inline, kernel, step
 
 _KEPT = 4
 _UNSEEN = -1

@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Ints, Longs
-from dopframe.errors import UsageError
-from dopframe.explaining import arcs
-from dopframe.fragments import FragmentList, Fragments
-from dopframe.tree import Tree
+from dopframe.fragments import arcs
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.support.arrays import Bools, Ints, Longs
+from dopframe.support.errors import UsageError
+from dopframe.trees.tree import Tree
 
 #: The most steps that a search may take along paths, towards a word or a depth.
 MOST_STEPS = 400_000

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import inline, kernel, step
 
 _HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 

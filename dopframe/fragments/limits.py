@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Ints
+from dopframe.contract.options import Options
 from dopframe.fragments.kernels import heights
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.mining import Limits, list_fragments
 from dopframe.fragments.store import recount
 from dopframe.fragments.table import Fragments
-from dopframe.jit import kernel
-from dopframe.options import Options
+from dopframe.support.arrays import Bools, Ints
+from dopframe.support.jit import kernel
 
 # Weighted counts are sums of floats.
 _ROUNDING = 1e-9

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
+from dopframe.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
-from dopframe.example import Example
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.table import Fragments
-from dopframe.tree import Tree
+from dopframe.support.arrays import Ints, Longs
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 
 def find_nodes(fragments: Fragments, fragment: Tree, listed: FragmentList | None = None) -> Longs:

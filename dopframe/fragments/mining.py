@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.store import (
     FULL,
@@ -19,7 +18,6 @@ from dopframe.fragments.store import (
     draft,
     enter,
 )
-from dopframe.fragments.table import Fragments
 from dopframe.fragments.walk import (
     CUT,
     DEPTH,
@@ -42,7 +40,11 @@ from dopframe.fragments.walk import (
     place_frame,
     skip_words,
 )
-from dopframe.jit import kernel, step
+from dopframe.support.arrays import Bools
+from dopframe.support.jit import kernel, step
+
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
 
 _NO_LIMIT = 2**31 - 1
 # A walk that takes this many steps is as good as past the limit on entries, and slow to get there.

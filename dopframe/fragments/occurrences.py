@@ -7,18 +7,20 @@ each node's children are joined against a trie of the entries.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.errors import UsageError
 from dopframe.fragments.kernels import heights
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.mining import WAYS_OUT
 from dopframe.fragments.store import Nodes, arity_of, child_of, with_rules
-from dopframe.fragments.table import Fragments
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.errors import UsageError
+from dopframe.support.jit import inline, kernel, step
+
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
 
 MOST_OCCURRENCES = 200_000_000
 

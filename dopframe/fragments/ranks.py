@@ -9,14 +9,12 @@ an occurrence.
 from __future__ import annotations
 
 import threading
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats
 from dopframe.fragments.mining import Limits
 from dopframe.fragments.store import Nodes, arity_of, with_rules
-from dopframe.fragments.table import Fragments
 from dopframe.fragments.walk import (
     CUT,
     DEPTH,
@@ -36,8 +34,12 @@ from dopframe.fragments.walk import (
     place_frame,
     skip_words,
 )
-from dopframe.jit import inline, kernel, step
-from dopframe.lazy import lazy
+from dopframe.support.arrays import Floats
+from dopframe.support.jit import inline, kernel, step
+from dopframe.support.lazy import lazy
+
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
 
 # The steps that one walk may take, and the counts that it may note.
 _MOST_WORK, _MOST_COUNTS = 100_000_000, 4_000_000

@@ -13,11 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
-from dopframe.errors import UsageError
+from dopframe.fragments.contexts import Places, find_places, stand_apart
 from dopframe.fragments.kernels import heights, largest_tree, mix
 from dopframe.fragments.occurrences import counted
-from dopframe.fragments.places import Places, find_places, stand_apart
 from dopframe.fragments.store import (
     FULL,
     Nodes,
@@ -30,8 +28,10 @@ from dopframe.fragments.store import (
     enter_outline,
 )
 from dopframe.fragments.table import Fragments
-from dopframe.jit import inline, kernel
-from dopframe.progress import track
+from dopframe.support.arrays import Ints, Longs
+from dopframe.support.errors import UsageError
+from dopframe.support.jit import inline, kernel
+from dopframe.support.progress import track
 
 #: The most pairs of subtrees to compare: a few minutes' work.
 MOST_PAIRS = 10**10

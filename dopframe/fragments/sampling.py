@@ -6,9 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
-from dopframe.chance import new_state, uniform
-from dopframe.errors import UsageError
 from dopframe.fragments.kernels import heights, largest_tree
 from dopframe.fragments.occurrences import counted
 from dopframe.fragments.store import (
@@ -22,7 +19,10 @@ from dopframe.fragments.store import (
     enter_outline,
 )
 from dopframe.fragments.table import Fragments
-from dopframe.jit import kernel, step
+from dopframe.support.arrays import Ints, Longs
+from dopframe.support.errors import UsageError
+from dopframe.support.jit import kernel, step
+from dopframe.support.random_numbers import new_state, uniform
 
 
 def draw_fragments(

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from dopframe.example import Example
+from dopframe.contract.options import Options
 from dopframe.fragments.table import Fragments
-from dopframe.options import Options
+from dopframe.trees.example import Example
 
 DRAWS, DRAWS_PER_DEPTH = 400_000, 50_000
 #: How deep the samples of Bod (2001) went.
@@ -35,7 +35,7 @@ class TwoStepSample(AllFragments):
     Scha 1999). The sample decides which fragments count, and the corpus how often."""
 
     def _select(self, fragments: Fragments) -> Fragments:
-        from dopframe.fragments.draws import draw_fragments
+        from dopframe.fragments.sampling import draw_fragments
 
         depths = [(1, fragments.max_depth)]
         return draw_fragments(fragments, depths, self.options.draws or DRAWS, self.options.seed)
@@ -45,8 +45,8 @@ class SampleByDepth(AllFragments):
     """As many draws for each depth (Bod 2001): one path goes that deep, and coins do the rest."""
 
     def _select(self, fragments: Fragments) -> Fragments:
-        from dopframe.fragments.draws import draw_fragments
         from dopframe.fragments.kernels import height
+        from dopframe.fragments.sampling import draw_fragments
 
         tallest = height(fragments.child_start, fragments.children)
         depths = [(d, d) for d in range(2, min(fragments.max_depth or DEEPEST, tallest) + 1)]

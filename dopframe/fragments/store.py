@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.errors import UsageError
 from dopframe.fragments.kernels import mix
 from dopframe.fragments.listed import FragmentList
-from dopframe.fragments.table import Fragments
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.errors import UsageError
+from dopframe.support.jit import inline, kernel, step
+
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
 
 #: The most entries of a list, parts of fragments included.
 MOST_ENTRIES = 10_000_000

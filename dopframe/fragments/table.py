@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.errors import InputError
-from dopframe.example import Example
 from dopframe.fragments.listed import FragmentList, check_nodes, require
-from dopframe.tree import Tree
-from dopframe.unsupervised import LONGEST
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.errors import InputError
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 if TYPE_CHECKING:
     from dopframe.fragments.occurrences import Occurrences
@@ -158,8 +157,5 @@ class Fragments:
         require(depth is None or (type(depth) is int and depth > 0), "depth limit")
         switches = self.unsupervised, self.word_nodes, self.contiguous
         require(all(type(switch) is bool for switch in switches), "switches")
-        if self.unsupervised:
-            is_flat = len(self.labels) == 1 and self.children.max() < 0 and self.listed is None
-            require(is_flat and np.diff(self.child_start).max() <= LONGEST, "forests")
         if self.listed is not None:
             self.listed.check(len(self.labels), len(self.words))

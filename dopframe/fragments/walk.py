@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
 from dopframe.fragments.kernels import largest_tree
 from dopframe.fragments.store import Nodes, arity_of, child_of
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Ints, Longs
+from dopframe.support.jit import inline, kernel, step
 
 #: The columns of a frame. It stands for the child at POSITION of the frame PARENT, at DEPTH below
 #: the root. Its occurrences run from LOW up to HIGH, and those of its current choice from FIRST up

@@ -9,18 +9,17 @@ from math import prod
 
 import numpy as np
 
-from dopframe.errors import PluginError, UsageError
-from dopframe.generating.condition import Condition, Sampler
-from dopframe.generating.generated import Generated
+from dopframe.combination.generation.condition import Condition, Sampler
+from dopframe.combination.substitution import LabelSubstitution
+from dopframe.contract.generated import Generated
+from dopframe.contract.options import check_whole
 from dopframe.generating.realising import realise
-from dopframe.loading import load
-from dopframe.model import Model
-from dopframe.options import check_whole
-from dopframe.progress import track
-from dopframe.reading import collector_paused
-from dopframe.substitution import LabelSubstitution
-from dopframe.tree import escape
-from dopframe.unsupervised import LONGEST
+from dopframe.model.loading import load
+from dopframe.model.model import Model
+from dopframe.support.collector import collector_paused
+from dopframe.support.errors import PluginError, UsageError
+from dopframe.support.progress import track
+from dopframe.trees.brackets import escape
 
 #: The most states that the required words may have.
 MAX_STATES = 64
@@ -51,7 +50,8 @@ def samples(
     check_whole("the number of samples", n, 1, None)
     check_whole("the seed", seed, 0, None)
     sampler = _sampler(model)
-    drawn = sampler(_condition(model, max_length, require), np.random.default_rng(seed))
+    longest = int(min(model.modality.max_length, sampler.longest))
+    drawn = sampler(_condition(model, longest, max_length, require), np.random.default_rng(seed))
     for number in track(range(1, n + 1), "Generating", n):
         yield realise(model, next(drawn), f"generated/{number}")
 
@@ -62,18 +62,12 @@ def _sampler(model: Model) -> Sampler:
             f"{model.modality.name} cannot generate: its fragments are combined to fit a given "
             "input, not by label substitution, so they define no way to grow a tree from nothing"
         )
-    if model.fragments.unsupervised:
-        from dopframe.generating.forests import ForestSampler
-
-        return ForestSampler(model.fragments, model._weights)
-    from dopframe.generating.table import TableSampler
-
-    return TableSampler(model.fragments, model._weights)
+    return model._combination.sampler(model.fragments, model._weights)
 
 
-def _condition(model: Model, max_length: int | None, require: str | Iterable[str]) -> Condition:
-    longest = model.modality.max_length
-    longest = min(longest, LONGEST) if model.fragments.unsupervised else longest
+def _condition(
+    model: Model, longest: int, max_length: int | None, require: str | Iterable[str]
+) -> Condition:
     max_length = longest if max_length is None else max_length
     check_whole("the length limit", max_length, 1, longest)
     words = (

@@ -12,20 +12,9 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, cast
 
-from dopframe.analysis import Analysis
-from dopframe.components import Suppliers
-from dopframe.errors import InputError, NoAnalysis, UsageError
-from dopframe.estimators import Weights
-from dopframe.example import Example
-from dopframe.fragments import Fragments
-from dopframe.modality import Modality
-from dopframe.modelfile import Stored, write_model
-from dopframe.objectives.choosing import find_objective, setting_names
-from dopframe.options import Options
-from dopframe.parallel import ordered_map
-from dopframe.progress import track
-from dopframe.protocols import (
-    Combination,
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.modality import Modality
+from dopframe.contract.protocols import (
     InputProbability,
     InputScore,
     Objective,
@@ -34,9 +23,16 @@ from dopframe.protocols import (
     Score,
     Space,
 )
-from dopframe.reading import locate
-from dopframe.representation import Representation
-from dopframe.weighting import TreeWeights
+from dopframe.model.estimation import add_trees
+from dopframe.model.modelfile import Stored, write_model
+from dopframe.model.parts import Parts, open_parts
+from dopframe.model.reading import locate
+from dopframe.model.tree_weights import TreeWeights
+from dopframe.registry.objectives import find_objective, setting_names
+from dopframe.support.errors import InputError, NoAnalysis, UsageError
+from dopframe.support.progress import track
+from dopframe.support.threads import ordered_map
+from dopframe.trees.example import Example
 
 log = logging.getLogger("dopframe")
 
@@ -55,23 +51,14 @@ def _offers(space: object, need: type) -> bool:
 class Model:
     """Made by `dopframe.train` and `dopframe.load`; safe to share between threads."""
 
-    def __init__(
-        self,
-        modality: Modality,
-        options: Options,
-        suppliers: Suppliers,
-        representation: Representation,
-        fragments: Fragments,
-        weights: Weights,
-        combination: Combination,
-    ) -> None:
-        self.modality = modality
-        self.options = options
-        self.fragments = fragments
-        self._suppliers = suppliers
-        self._representation = representation
-        self._weights = weights
-        self._combination = combination
+    def __init__(self, parts: Parts) -> None:
+        self.modality = parts.modality
+        self.options = parts.options
+        self.fragments = parts.fragments
+        self._parts = parts
+        self._representation = parts.representation
+        self._weights = parts.weights
+        self._combination = parts.combination
         self._built: Parser | None = None
         self._lock = threading.Lock()
 
@@ -169,21 +156,25 @@ class Model:
 
         With `half_life`, the trees that this model has fade as the new ones follow them.
         """
-        from dopframe.training import add_trees
-
-        return add_trees(self, corpus, weights, half_life, skip_bad, encoding=encoding, **settings)
+        how = {"encoding": encoding, **settings}
+        return Model(add_trees(self._parts, corpus, weights, half_life, skip_bad, **how))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model. Whatever interrupts this, a file already at `path` stays whole."""
         stored = Stored(
             self.modality.name,
             asdict(self.options),
-            self._suppliers,
+            self._parts.suppliers,
             self._representation.state(),
             self.fragments,
             self._weights,
         )
         write_model(path, stored)
+
+    @staticmethod
+    def _open(path: str | os.PathLike[str]) -> Model:
+        """How a worker gets its copy."""
+        return Model(open_parts(path))
 
     def _parser(self) -> Parser:
         with self._lock:

@@ -17,12 +17,14 @@ from typing import Any
 
 import numpy as np
 
-from dopframe.components import Suppliers
-from dopframe.errors import DopframeError, ModelError
-from dopframe.estimators import Weights
-from dopframe.fragments import FragmentList, Fragments
-from dopframe.storage import atomic_write
-from dopframe.unsupervised.learned import PatternList
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.probability.patterns import PatternList
+from dopframe.probability.weights import Weights
+from dopframe.registry.builtin import CORE_COMBINATION
+from dopframe.registry.components import Suppliers
+from dopframe.support.errors import DopframeError, ModelError
+from dopframe.support.storage import atomic_write
 
 FORMAT = "dopframe-model"
 # Version 2 adds tree weights, explicit lists and options, and version 3 adds U-DOP. Without their
@@ -135,6 +137,7 @@ def _read_archive(archive: zipfile.ZipFile) -> Stored:
     fragments.check()
     weights = Weights(**header["weights"], **lists)
     weights.check(fragments)
+    CORE_COMBINATION.check_tables(fragments, weights)
     return Stored(
         header["modality"],
         header["options"],

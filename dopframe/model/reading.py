@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sized
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from dopframe.errors import InputError, UsageError, unknown
-from dopframe.example import Corpus, Example
-from dopframe.modality import Modality
-from dopframe.progress import track
-from dopframe.registry import find_modality, registry
-from dopframe.sniffing import looks_like_path
-from dopframe.sources import Source, open_sources
+from dopframe.contract.modality import Modality
+from dopframe.files.sniffing import looks_like_path
+from dopframe.files.sources import Source, open_sources
+from dopframe.registry.manager import find_modality, registry
+from dopframe.support.collector import collector_paused
+from dopframe.support.errors import InputError, UsageError, unknown
+from dopframe.support.progress import track
+from dopframe.trees.example import Corpus, Example
 
 log = logging.getLogger("dopframe")
 
@@ -26,18 +25,6 @@ Entry = Example | InputError
 
 # How a file of JSON lines begins, in any Unicode encoding.
 _JSON_LINES = re.compile(rb'[\s\x00\xef\xbb\xbf\xfe\xff]*\{[\s\x00]*"')
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Trees hold no cycles, and the collector would spend a third of the time finding that out."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def read_corpus(

@@ -1,28 +1,25 @@
-"""Training a model: encode, extract, weigh."""
+"""Training models: one from a corpus, or several that share their work."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
-from dopframe.components import Components, choose_components, same_components
-from dopframe.errors import InputError, PluginError, UsageError
-from dopframe.example import Example
-from dopframe.fragments import Fragments
-from dopframe.fragments.lookup import encoded_examples
+from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options
+from dopframe.contract.representation import Representation
 from dopframe.fragments.sets import AllFragments
-from dopframe.modality import Modality
-from dopframe.model import Model
-from dopframe.options import Options
-from dopframe.progress import track
-from dopframe.reading import collector_paused, locate, read_corpus, read_unlabelled, report_bad
-from dopframe.registry import find_modality
-from dopframe.representation import Representation
-from dopframe.unsupervised.extraction import flat_tree
-from dopframe.weighting import TreeWeights, faded, weighted
+from dopframe.fragments.table import Fragments
+from dopframe.model.estimation import extracted, some_examples, weighed
+from dopframe.model.model import Model
+from dopframe.model.reading import read_corpus, read_unlabelled
+from dopframe.model.tree_weights import TreeWeights, weighted
+from dopframe.registry.components import Components, choose_components
+from dopframe.registry.manager import find_modality
+from dopframe.support.collector import collector_paused
+from dopframe.support.errors import UsageError
+from dopframe.trees.example import Example
 
 log = logging.getLogger("dopframe")
 
@@ -89,31 +86,8 @@ def train(
     with collector_paused():
         read = read_unlabelled if options.unsupervised else read_corpus
         examples = read(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings, **own)
-        examples = _some(weighted(examples, weights, half_life), corpus)
-        return _weigh(kind, components, _extract(components, examples, skip_bad))
-
-
-def add_trees(
-    model: Model,
-    corpus: Any,
-    weights: TreeWeights | None,
-    half_life: float | None,
-    skip_bad: bool,
-    **reading: Any,
-) -> Model:
-    """A model with the options and plugins of another, and with more trees."""
-    kind, known = model.modality, model.fragments
-    components = same_components(kind.name, model.options, model._suppliers)
-    representation = components.representation
-    with collector_paused():
-        read = read_unlabelled if model.options.unsupervised else read_corpus
-        examples = read(kind, corpus, skip_bad=skip_bad, **reading)
-        earlier = faded(encoded_examples(known), half_life, len(examples))
-        examples = _some(weighted(examples, weights, half_life), corpus)
-        representation.restore(model._representation.state())
-        representation.extend(tuple(examples), known)
-        encoded = chain(earlier, _encoded(components, examples, skip_bad))
-        return _weigh(kind, components, components.extraction.extract(encoded))
+        examples = some_examples(weighted(examples, weights, half_life), corpus)
+        return Model(weighed(kind, components, extracted(components, examples, skip_bad)))
 
 
 class Trainer:
@@ -129,7 +103,7 @@ class Trainer:
         components = choose_components(self._modality.name, options)
         blank, extraction = components.representation, components.extraction
         if not isinstance(extraction, AllFragments):
-            return _weigh(self._modality, components, self._extract(components))
+            return Model(weighed(self._modality, components, self._extract(components)))
         # A hook may have made its representation depend on other options than its name.
         key = type(blank), repr(vars(blank)), options.representation
         if key not in self._encodings:
@@ -137,11 +111,11 @@ class Trainer:
             self._encodings[key] = blank, self._extract(whole)
         fitted, table = self._encodings[key]
         components = replace(components, representation=fitted)
-        return _weigh(self._modality, components, extraction.from_table(table))
+        return Model(weighed(self._modality, components, extraction.from_table(table)))
 
     def _extract(self, components: Components) -> Fragments:
         with collector_paused():
-            return _extract(components, self._examples.copy(), self._skip_bad)
+            return extracted(components, self._examples.copy(), self._skip_bad)
 
 
 def _warn_of_unused(options: Options) -> None:
@@ -149,77 +123,3 @@ def _warn_of_unused(options: Options) -> None:
         log.warning("--draws has no effect without --fragments sampled or sampled-by-depth")
     if options.iterations and options.estimator in ("dop1", "bonnema", "equal-weights"):
         log.warning("--iterations has no effect without --estimator ml")
-
-
-def _some(examples: list[Example], corpus: Any) -> list[Example]:
-    if not examples:
-        name = ", ".join(map(str, corpus)) if isinstance(corpus, list | tuple) else str(corpus)
-        raise InputError("there are no trees to train on", name[:200])
-    return examples
-
-
-def _extract(components: Components, examples: list[Example], skip_bad: bool) -> Fragments:
-    if components.options.unsupervised:
-        # Whatever trees the corpus has, nothing may learn from them.
-        examples[:] = (
-            Example(e.id, e.input, None, e.source, e.line, weight=e.weight) for e in examples
-        )
-    components.representation.fit(tuple(examples))
-    return components.extraction.extract(_encoded(components, examples, skip_bad))
-
-
-def _weigh(modality: Modality, components: Components, fragments: Fragments) -> Model:
-    options = components.options
-    if fragments.listed is not None and not isinstance(components.extraction, AllFragments):
-        _check_list(fragments)
-    if {options.max_sites, options.max_words, options.max_run, options.min_count} != {None}:
-        from dopframe.fragments.limits import limited
-
-        fragments = limited(fragments, options)
-    weights = components.probability_model.weigh(fragments)
-    weights.check(fragments)
-    if weights.listed is None and fragments.listed is not None:
-        from dopframe.estimators.listed import on_the_list
-
-        weights = on_the_list(weights, fragments, fragments.listed)
-    if weights.listed is not None and not getattr(components.combination, "takes_lists", False):
-        raise UsageError(
-            f"the combination of {modality.name} takes no explicit list of fragments, which every "
-            "fragment set but all needs, as do the estimator ml and every limit but that on depth"
-        )
-    return Model(
-        modality,
-        components.options,
-        components.suppliers,
-        components.representation,
-        fragments if weights.listed is None else replace(fragments, listed=weights.listed),
-        weights,
-        components.combination,
-    )
-
-
-def _check_list(fragments: Fragments) -> None:
-    """Kernels trust a list, and a plugin made this one."""
-    from dopframe.fragments.occurrences import check_occurrences
-
-    try:
-        fragments.check()
-        check_occurrences(fragments)
-    except ValueError as error:
-        raise PluginError(f"the fragment extraction gave a bad list: {error}") from None
-
-
-def _encoded(components: Components, examples: list[Example], skip_bad: bool) -> Iterator[Example]:
-    """Empties `examples`: a tree is cheapest to free just after its use."""
-    representation, options = components.representation, components.options
-    examples.reverse()
-    for _ in track(range(len(examples)), "Training", len(examples)):
-        example = examples.pop()
-        try:
-            if options.unsupervised:
-                tree = flat_tree(representation.query(example.input), options)
-            else:
-                tree = representation.encode(example)
-            yield Example(example.id, example.input, tree, weight=float(example.weight))
-        except InputError as error:
-            report_bad(locate(error, example), skip_bad)

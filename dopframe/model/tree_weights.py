@@ -10,10 +10,10 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from dopframe.errors import InputError, UsageError
-from dopframe.example import Example
-from dopframe.reading import locate
-from dopframe.sources import open_sources
+from dopframe.files.sources import open_sources
+from dopframe.model.reading import locate
+from dopframe.support.errors import InputError, UsageError
+from dopframe.trees.example import Example
 
 log = logging.getLogger("dopframe")
 

@@ -6,12 +6,12 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from dopframe.analysis import Analysis
-from dopframe.errors import unknown
-from dopframe.example import Example
-from dopframe.generating.generated import Generated
-from dopframe.modality import Modality
-from dopframe.registry import find_modality
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.generated import Generated
+from dopframe.contract.modality import Modality
+from dopframe.registry.manager import find_modality
+from dopframe.support.errors import unknown
+from dopframe.trees.example import Example
 
 
 def write(
@@ -24,7 +24,7 @@ def write(
     """
     kind = find_modality(modality, **settings)
     if format == "json":
-        return (json_line(_record(kind, example)) for example in examples)
+        return (json_line(as_record(kind, example)) for example in examples)
     if format != "text" and format not in kind.formats:
         raise unknown(f"{kind.name} format", format, ["json", "text", *kind.formats])
     return kind.write(
@@ -43,7 +43,7 @@ def _with_alternatives(examples: Iterable[Example]) -> Iterator[Example]:
             yield from example.alternatives
 
 
-def _record(modality: Modality, example: Example) -> dict[str, Any]:
+def as_record(modality: Modality, example: Example) -> dict[str, Any]:
     record: dict[str, Any] = {"id": example.id, "tree": str(example.tree) if example.tree else None}
     if isinstance(example, Analysis):
         record |= {
@@ -58,7 +58,7 @@ def _record(modality: Modality, example: Example) -> dict[str, Any]:
             **example.figures,
         }
         if example.alternatives:
-            record["alternatives"] = [_record(modality, other) for other in example.alternatives]
+            record["alternatives"] = [as_record(modality, other) for other in example.alternatives]
     if isinstance(example, Generated):
         record["input"] = _input_text(modality, example)
         record["fragments"] = list(map(str, example.fragments))

@@ -1,5 +1,14 @@
-"""The ways to choose a tree. Each is written once, against what any space of analyses offers."""
+"""The core's objectives, by name."""
 
+from dopframe.contract.protocols import (
+    LikeliestDerivations,
+    LikeliestTrees,
+    Objective,
+    Posteriors,
+    Samples,
+    ShortestTrees,
+    SimplestTrees,
+)
 from dopframe.objectives.constituents import max_constituents
 from dopframe.objectives.monte_carlo import monte_carlo
 from dopframe.objectives.ranking import dop_plus, most_probable_derivation, most_probable_parse
@@ -8,15 +17,6 @@ from dopframe.objectives.simplicity import (
     likeliest_of_simplest,
     shortest,
     simplest_of_likeliest,
-)
-from dopframe.protocols import (
-    LikeliestDerivations,
-    LikeliestTrees,
-    Objective,
-    Posteriors,
-    Samples,
-    ShortestTrees,
-    SimplestTrees,
 )
 
 OBJECTIVES = (

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dopframe.errors import UsageError
-from dopframe.protocols import Candidates, Posteriors
+from dopframe.contract.protocols import Candidates, Posteriors
+from dopframe.support.errors import UsageError
 
 
 def max_constituents(space: Posteriors, count: int) -> Candidates:

@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dopframe.derivation import Derivation
-from dopframe.errors import UsageError
-from dopframe.options import check_whole
-from dopframe.protocols import Candidate, Candidates, Samples
-from dopframe.tree import Tree
+from dopframe.contract.options import check_whole
+from dopframe.contract.protocols import Candidate, Candidates, Samples
+from dopframe.support.errors import UsageError
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.tree import Tree
 
 #: A million samples, and one.
 SMALLEST_ERROR, LARGEST_ERROR = 0.0005, 0.5

@@ -6,16 +6,14 @@ from collections.abc import Callable
 from functools import cmp_to_key
 from typing import Any
 
-from dopframe.protocols import (
+from dopframe.contract.protocols import (
+    TIE,
     Candidate,
     Candidates,
     LikeliestDerivations,
     LikeliestTrees,
     ShortestTrees,
 )
-
-#: Log probabilities this close are equal but for rounding.
-TIE = 1e-9
 
 _Criterion = Callable[[Candidate, Candidate], float]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from dopframe.contract.options import check_whole
+from dopframe.contract.protocols import Candidates, SimplestTrees
 from dopframe.objectives.ranking import by_figure, likelier, most_probable_parse, ranked, shorter
-from dopframe.options import check_whole
-from dopframe.protocols import Candidates, SimplestTrees
 
 #: Where SL-DOP did best in the paper, and the most that it tried.
 DEFAULT_N, LARGEST_N = 12, 1000

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints
 from dopframe.fragments.occurrences import Occurrences
-from dopframe.jit import kernel
+from dopframe.support.arrays import Bools, Floats, Ints
+from dopframe.support.jit import kernel
 
 
 class Table(NamedTuple):

@@ -11,15 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.estimators import Weights
-from dopframe.estimators.expectation import Table, expected_uses, inside
-from dopframe.estimators.halves import LEAST_USE, PCFG_SHARE, halves_of, hold_out, iterate
-from dopframe.estimators.listed import normalised
-from dopframe.fragments import FragmentList, Fragments
 from dopframe.fragments.kernels import count_nodes, heights
+from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.mining import Limits, list_fragments
 from dopframe.fragments.store import recount
+from dopframe.fragments.table import Fragments
+from dopframe.probability.expectation import Table, expected_uses, inside
+from dopframe.probability.halves import LEAST_USE, PCFG_SHARE, halves_of, hold_out, iterate
+from dopframe.probability.listed import normalised
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
 
 
 def maximise_likelihood(fragments: Fragments, iterations: int | None, seed: int) -> Weights:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.estimators import Weights
-from dopframe.fragments import FragmentList, Fragments
 from dopframe.fragments.kernels import heights
-from dopframe.jit import kernel
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import kernel
 
 
 def on_the_list(weights: Weights, fragments: Fragments, listed: FragmentList) -> Weights:

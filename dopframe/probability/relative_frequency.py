@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
-from dopframe.protocols import ProbabilityModel
+from dopframe.contract.protocols import ProbabilityModel
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
 
 
 class Dop1:

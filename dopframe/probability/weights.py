@@ -1,4 +1,4 @@
-"""The last of DOP's four choices: what each fragment weighs."""
+"""The weights of fragments, as every estimator gives them and every combination takes them."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.errors import PluginError
-from dopframe.fragments import FragmentList, Fragments
-from dopframe.unsupervised import LONGEST_SHORT
-from dopframe.unsupervised.learned import PatternList
+from dopframe.fragments.listed import FragmentList
+from dopframe.fragments.table import Fragments
+from dopframe.probability.patterns import PatternList
+from dopframe.support.arrays import Floats
+from dopframe.support.errors import PluginError
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,5 +58,3 @@ class Weights:
             raise PluginError("the weights' left must lie above 0 and at most at 1, for U-DOP only")
         if self.patterns is not None:
             self.patterns.check(len(fragments.words))
-        if self.even and np.diff(fragments.child_start).max() > LONGEST_SHORT:
-            raise PluginError(f"even weights need inputs of at most {LONGEST_SHORT} tokens")

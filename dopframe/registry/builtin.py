@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from dopframe.estimators.ml import MaximumLikelihood
-from dopframe.estimators.relative import ESTIMATORS
+from dataclasses import dataclass
+
+from dopframe.contract.options import Options
+from dopframe.contract.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
+from dopframe.contract.representation import Representation
 from dopframe.fragments.sets import SETS
+from dopframe.fragments.table import Fragments
 from dopframe.hookspecs import hookimpl
-from dopframe.objectives import OBJECTIVES
-from dopframe.options import Options
-from dopframe.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
-from dopframe.representation import Representation
-from dopframe.substitution import LabelSubstitution
-from dopframe.unsupervised.extraction import AllBinaryTrees
+from dopframe.objectives.catalogue import OBJECTIVES
+from dopframe.probability.relative_frequency import ESTIMATORS
+from dopframe.probability.weights import Weights
+from dopframe.representation.plain import Plain
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised.fragments import extraction as forests
+from dopframe.unsupervised.substitution import ForestSubstitution
 
 #: The values that the core knows for each option, for messages.
 CHOICES = {
@@ -19,17 +25,47 @@ CHOICES = {
     "fragments": tuple(SETS),
     "estimator": (*ESTIMATORS, "ml"),
 }
+#: It can check and look up the fragments of any model, whatever combines them.
+CORE_COMBINATION = ForestSubstitution()
+
+
+@dataclass(frozen=True)
+class MaximumLikelihood:
+    """The estimator ml. Its work needs numba, and so loads on first use."""
+
+    iterations: int | None
+    seed: int
+
+    def weigh(self, fragments: Fragments) -> Weights:
+        if fragments.unsupervised:
+            from dopframe.unsupervised.probability.likelihood import maximise_likelihood
+        else:
+            from dopframe.probability.likelihood import maximise_likelihood
+
+        return maximise_likelihood(fragments, self.iterations, self.seed)
+
+
+def check_pairing(options: Options, combination: Combination, modality: str) -> None:
+    """Raise UsageError for options that cannot go together, or not with this combination."""
+    forests.check_options(options, combination, modality)
+
+
+def tree_to_learn(example: Example, representation: Representation, options: Options) -> Tree:
+    """What a fragment extraction is given for one entry of the corpus."""
+    if options.unsupervised:
+        return forests.flat_tree(representation.query(example.input), options)
+    return representation.encode(example)
 
 
 @hookimpl
 def dop_representation(options: Options) -> Representation | None:
-    return Representation() if options.representation in CHOICES["representation"] else None
+    return Plain() if options.representation in CHOICES["representation"] else None
 
 
 @hookimpl
 def dop_fragment_extraction(options: Options) -> FragmentExtraction | None:
     if options.unsupervised and options.fragments in SETS:
-        return AllBinaryTrees(options)
+        return forests.AllBinaryTrees(options)
     return SETS[options.fragments](options) if options.fragments in SETS else None
 
 
@@ -42,7 +78,7 @@ def dop_probability_model(options: Options) -> ProbabilityModel | None:
 
 @hookimpl
 def dop_combination() -> Combination:
-    return LabelSubstitution()
+    return ForestSubstitution()
 
 
 @hookimpl

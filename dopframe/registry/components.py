@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dopframe.defaults import CHOICES
-from dopframe.errors import ModelError, PluginError, UsageError
-from dopframe.options import Options
-from dopframe.protocols import Combination, FragmentExtraction, ProbabilityModel
-from dopframe.registry import registry
-from dopframe.representation import Representation
-from dopframe.unsupervised.extraction import check_options
+from dopframe.contract.options import Options
+from dopframe.contract.protocols import Combination, FragmentExtraction, ProbabilityModel
+from dopframe.contract.representation import Representation
+from dopframe.registry.builtin import CHOICES, check_pairing
+from dopframe.registry.manager import PluginInfo, describe_error, registry
+from dopframe.support.errors import ModelError, PluginError, UsageError
+
+log = logging.getLogger("dopframe")
 
 #: For each hook, the names of the plugins that answered it.
 Suppliers = Mapping[str, Sequence[str]]
@@ -47,7 +49,7 @@ def choose_components(modality: str, options: Options) -> Components:
         if options.estimator is None:
             options = replace(options, estimator=answer.estimator)
     components = Components(options, suppliers, *answers)
-    check_options(options, components.combination, modality)
+    check_pairing(options, components.combination, modality)
     return components
 
 
@@ -78,3 +80,28 @@ def ask(
     if not isinstance(answer, expected):
         raise PluginError(f"{hook} of {suppliers} gave {answer!r}, not a {expected.__name__}")
     return answer, suppliers
+
+
+def plugins() -> list[PluginInfo]:
+    """Every plugin, with those that failed to load."""
+    supplied = _default_components()
+    return [
+        plugin if plugin.error else replace(plugin, components=supplied.get(plugin.name, {}))
+        for plugin in registry().describe()
+    ]
+
+
+def _default_components() -> dict[str, dict[str, tuple[str, ...]]]:
+    """By plugin and modality, the hooks that it answers under the default options."""
+    supplied: dict[str, dict[str, tuple[str, ...]]] = {}
+    for modality in registry().offers("modality"):
+        try:
+            suppliers = choose_components(modality, Options()).suppliers
+        except Exception as error:
+            log.warning("%s has no default model: %s", modality, describe_error(error))
+            continue
+        for hook, names in suppliers.items():
+            for name in names:
+                hooks = supplied.setdefault(name, {})
+                hooks[modality] = (*hooks.get(modality, ()), hook)
+    return supplied

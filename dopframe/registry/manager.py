@@ -5,19 +5,20 @@ from __future__ import annotations
 import inspect
 import logging
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import pluggy
 
-from dopframe import defaults, hookspecs
-from dopframe.errors import DopframeError, PluginError, UsageError, unknown
-from dopframe.example import Corpus
-from dopframe.modality import Modality
-from dopframe.options import Options
-from dopframe.protocols import Objective
+from dopframe import hookspecs
+from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options
+from dopframe.contract.protocols import Objective
+from dopframe.registry import builtin
+from dopframe.support.errors import DopframeError, PluginError, UsageError, unknown
+from dopframe.trees.example import Corpus
 
 log = logging.getLogger("dopframe")
 
@@ -65,7 +66,7 @@ def _manager(plugins: Iterable[tuple[str, object]]) -> pluggy.PluginManager:
     return manager
 
 
-def _describe(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())}"
 
 
@@ -86,7 +87,7 @@ class Registry:
         self._failures: list[PluginInfo] = []
         # By the plugins that they hold, in order: making one takes longer than a small training.
         self._managers: dict[tuple[str, ...], pluggy.PluginManager] = {}
-        self.register(defaults, CORE, hookspecs.PROJECT)
+        self.register(builtin, CORE, hookspecs.PROJECT)
 
     def load_installed(self) -> None:
         found = [(_distribution(point), point) for point in entry_points(group=hookspecs.PROJECT)]
@@ -96,8 +97,10 @@ class Registry:
             try:
                 self.register(point.load(), point.name, origin)
             except (Exception, SystemExit) as error:
-                self._failures.append(PluginInfo(point.name, error=_describe(error), origin=origin))
-                log.warning("the plugin %r failed to load: %s", point.name, _describe(error))
+                self._failures.append(
+                    PluginInfo(point.name, error=describe_error(error), origin=origin)
+                )
+                log.warning("the plugin %r failed to load: %s", point.name, describe_error(error))
 
     def register(self, implementation: object, name: str, origin: str | None = None) -> None:
         origin = origin or _definition(implementation)
@@ -201,7 +204,9 @@ def _answers(candidate: pluggy.HookImpl, hook: str, arguments: dict[str, Any]) -
         raise
     except Exception as error:
         name = candidate.plugin_name
-        raise PluginError(f"{hook} of the plugin {name!r} failed: {_describe(error)}") from error
+        raise PluginError(
+            f"{hook} of the plugin {name!r} failed: {describe_error(error)}"
+        ) from error
 
 
 @cache
@@ -220,33 +225,6 @@ def register(plugin: object, name: str) -> None:
 def unregister(name: str) -> None:
     """Remove a plugin. Models that already use it keep working."""
     registry().unregister(name)
-
-
-def plugins() -> list[PluginInfo]:
-    """Every plugin, with those that failed to load."""
-    supplied = _default_components()
-    return [
-        plugin if plugin.error else replace(plugin, components=supplied.get(plugin.name, {}))
-        for plugin in registry().describe()
-    ]
-
-
-def _default_components() -> dict[str, dict[str, tuple[str, ...]]]:
-    """By plugin and modality, the hooks that it answers under the default options."""
-    from dopframe.components import choose_components
-
-    supplied: dict[str, dict[str, tuple[str, ...]]] = {}
-    for modality in registry().offers("modality"):
-        try:
-            suppliers = choose_components(modality, Options()).suppliers
-        except Exception as error:
-            log.warning("%s has no default model: %s", modality, _describe(error))
-            continue
-        for hook, names in suppliers.items():
-            for name in names:
-                hooks = supplied.setdefault(name, {})
-                hooks[modality] = (*hooks.get(modality, ()), hook)
-    return supplied
 
 
 def corpora() -> list[Corpus]:

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dopframe.errors import UsageError
-from dopframe.protocols import Objective
-from dopframe.registry import registry
+from dopframe.contract.protocols import Objective
+from dopframe.registry.manager import registry
+from dopframe.support.errors import UsageError
 
 
 def find_objective(name: str, **settings: Any) -> Objective:

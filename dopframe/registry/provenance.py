@@ -16,14 +16,14 @@ from pathlib import Path
 
 import numpy as np
 
-from dopframe import defaults
-from dopframe.example import Example
 from dopframe.hookspecs import PROJECT
-from dopframe.registry import CORE, registry
-from dopframe.storage import fingerprint
-from dopframe.tree import Tree
+from dopframe.registry import builtin
+from dopframe.registry.manager import CORE, registry
+from dopframe.support.storage import fingerprint
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
-_HOME = Path(__file__).parent
+_HOME = Path(__file__).parent.parent
 # These show results and compute none, so a change to them leaves stored results good.
 _PRESENTATION = (_HOME / "cli", _HOME / "explaining", _HOME / "experiments" / "report")
 _REQUIREMENT = re.compile(r"[\w.-]+")
@@ -36,7 +36,7 @@ def loaded_plugins() -> dict[str, object]:
 
 def installed_plugins() -> dict[str, object]:
     """Those that a new process finds."""
-    found: dict[str, object] = {CORE: defaults}
+    found: dict[str, object] = {CORE: builtin}
     for point in metadata.entry_points(group=PROJECT):
         with suppress(Exception, SystemExit):
             found.setdefault(point.name, point.load())
@@ -54,7 +54,7 @@ def source_digests(plugins: Mapping[str, object] | None = None) -> dict[str, str
     if plugins is None:
         local = local_plugins()
         plugins = {name: one for name, one in loaded_plugins().items() if name not in local}
-    return {name: _digest_of_files(_source_files(one)) for name, one in plugins.items()}
+    return {name: _digest_of_files(source_files(one)) for name, one in plugins.items()}
 
 
 def code_digests() -> dict[str, str]:
@@ -64,7 +64,7 @@ def code_digests() -> dict[str, str]:
     digests = source_digests()
     for name, plugin in local_plugins().items():
         try:
-            digests[name] = fingerprint(_source_files(plugin), cloudpickle.dumps(plugin))
+            digests[name] = fingerprint(source_files(plugin), cloudpickle.dumps(plugin))
         except Exception:
             # What cannot be described is taken to be new each time.
             digests[name] = secrets.token_hex(8)
@@ -131,7 +131,7 @@ def _describe(value: object) -> str:
     return f"{type(value).__name__}({','.join(parts)})"
 
 
-def _source_files(plugin: object) -> list[Path]:
+def source_files(plugin: object) -> list[Path]:
     module = inspect.getmodule(plugin)
     package = sys.modules.get(module.__name__.partition(".")[0]) if module else None
     if not (file := getattr(package, "__file__", None)) or not (path := Path(file)).is_file():

@@ -23,3 +23,11 @@ def rows_of(table: Table, rows: slice | Longs) -> Table:
 
 def stacked(table: Table, more: Table) -> Table:
     return type(table)(*map(np.concatenate, zip(table, more, strict=True)))
+
+
+def ranges(starts: Ints | Longs, ends: Ints | Longs) -> Longs:
+    """All the numbers of the half-open ranges, one range after the other."""
+    sizes = ends - starts
+    offsets = starts - (np.cumsum(sizes) - sizes)
+    numbers: Longs = np.repeat(offsets, sizes) + np.arange(sizes.sum())
+    return numbers

@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from dopframe.storage import cache_dir, fingerprint
+from dopframe.support.storage import cache_dir, fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -81,8 +81,8 @@ def _internal(function: F, **flags: Any) -> F:
 
 @cache
 def _cache_folder() -> str:
-    sources = Path(__file__).parent.rglob("*.py")
-    kernels = [file for file in sources if b"from dopframe.jit import" in file.read_bytes()]
+    sources = Path(__file__).parent.parent.rglob("*.py")
+    kernels = [file for file in sources if b"from dopframe.support.jit import" in file.read_bytes()]
     return str(cache_dir() / "kernels" / fingerprint(kernels))
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Longs
-from dopframe.jit import inline
+from dopframe.support.arrays import Longs
+from dopframe.support.jit import inline
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)

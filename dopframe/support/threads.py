@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from dopframe.errors import UsageError
+from dopframe.support.errors import UsageError
 
 T = TypeVar("T")
 R = TypeVar("R")

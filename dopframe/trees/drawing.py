@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from html import escape
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
-from dopframe.tree import Tree
+if TYPE_CHECKING:
+    from dopframe.trees.tree import Tree
+
 
 _GAP = 2
 _CELL_WIDTH, _ROW_HEIGHT, _FONT_SIZE = 8.5, 40, 14

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from dopframe.tree import Tree
+from dopframe.trees.tree import Tree
 
 
 @dataclass(frozen=True)

@@ -2,27 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
 from typing import Any, Final, TypeVar
 
+from dopframe.support.errors import InputError
+from dopframe.trees.brackets import MAX_NESTING, Pieces, escape, parse_brackets
+
 T = TypeVar("T")
-
-# Only ASCII white space separates: published treebanks have no-break spaces inside tokens.
-_RESERVED = re.compile(r"[()\s]", re.ASCII)
-_TOKEN = re.compile(r"\S+", re.ASCII)
-_ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
-
-
-def split_tokens(text: str) -> list[str]:
-    return _TOKEN.findall(text)
-
-
-@lru_cache(maxsize=2**14)
-def escape(text: str) -> str:
-    """Make a label or word fit between brackets, by the Penn Treebank's convention."""
-    return _RESERVED.sub(lambda found: _ESCAPES.get(found[0], "_"), text)
 
 
 class Tree:
@@ -46,9 +32,10 @@ class Tree:
     @staticmethod
     def from_brackets(text: str) -> Tree:
         """Read exactly one tree, or raise InputError."""
-        from dopframe.brackets import read_one_tree
-
-        return read_one_tree(text)
+        trees = parse_brackets(text, MAX_NESTING, Pieces(Tree))
+        if len(trees) != 1:
+            raise InputError(f"expected one tree, found {len(trees)}")
+        return trees[0]
 
     def leaves(self) -> list[str]:
         """The words, from left to right."""
@@ -105,13 +92,13 @@ class Tree:
 
     def draw(self) -> str:
         """The tree in box-drawing characters, for a terminal."""
-        from dopframe.drawing import draw_text
+        from dopframe.trees.drawing import draw_text
 
         return draw_text(self)
 
     def svg(self) -> str:
         """The tree as an SVG image."""
-        from dopframe.drawing import draw_svg
+        from dopframe.trees.drawing import draw_svg
 
         return draw_svg(self)
 

@@ -4,7 +4,6 @@ All those trees have one label, so how often a fragment occurs depends only on i
 words and sites along its frontier. docs/architecture.md walks through what follows from that.
 """
 
-LABEL = "X"
 #: The most tokens in an input, to learn from or to parse.
 LONGEST = 40
 #: The same for learning under the estimators whose work doubles and more with each token.

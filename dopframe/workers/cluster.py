@@ -11,10 +11,10 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from dopframe.errors import DopframeError, UsageError
-from dopframe.provenance import installed_plugins, source_digests
-from dopframe.workers import Finished, Pool
-from dopframe.workers.parcel import Parcel, Work, as_reason, release, serve
+from dopframe.registry.provenance import installed_plugins, source_digests
+from dopframe.support.errors import DopframeError, UsageError
+from dopframe.workers.messages import Parcel, Work, as_reason, release, serve
+from dopframe.workers.pool import Finished, Pool
 
 log = logging.getLogger("dopframe")
 _client_log = logging.getLogger("distributed.client")

@@ -14,10 +14,10 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from dopframe.errors import DopframeError, UsageError
-from dopframe.provenance import loaded_plugins, local_plugins
-from dopframe.reading import collector_paused
-from dopframe.registry import registry
+from dopframe.registry.manager import registry
+from dopframe.registry.provenance import loaded_plugins, local_plugins
+from dopframe.support.collector import collector_paused
+from dopframe.support.errors import DopframeError, UsageError
 
 log = logging.getLogger("dopframe")
 

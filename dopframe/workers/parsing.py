@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dopframe.analysis import Analysis
-from dopframe.derivation import Derivation
-from dopframe.errors import DopframeError
-from dopframe.example import Example
-from dopframe.loading import load
-from dopframe.model import Model
-from dopframe.progress import track
-from dopframe.substitution import LabelSubstitution
-from dopframe.tree import Tree
-from dopframe.workers import open_pool
-from dopframe.workers.parcel import Parcel, Unportable, Work, as_reason
+from dopframe.combination.substitution import LabelSubstitution
+from dopframe.contract.analysis import Analysis
+from dopframe.support.errors import DopframeError
+from dopframe.support.progress import track
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+from dopframe.workers.messages import Parcel, Unportable, Work, as_reason
+from dopframe.workers.opening import open_pool
+
+if TYPE_CHECKING:
+    from dopframe.model.model import Model
 
 _PIECES_A_WORKER = 8
 _LARGEST_PIECE = 64
@@ -44,7 +45,9 @@ def parse_batch(
     suits_threads = isinstance(model._combination, LabelSubstitution)
     if scheduler is None and (jobs == 1 or len(examples) < 2 or suits_threads):
         return here
-    parcel = Parcel(partial(_Parser, _as_bytes(model), {"objective": objective, **how}))
+    parcel = Parcel(
+        partial(_Parser, model._open, _as_bytes(model), {"objective": objective, **how})
+    )
 
     def analyses() -> Iterator[Analysis]:
         done = 0
@@ -84,7 +87,7 @@ def _spread(
 
 
 class _Parser:
-    def __init__(self, model: bytes, how: Mapping[str, Any]) -> None:
+    def __init__(self, load: Callable[[Path], Model], model: bytes, how: Mapping[str, Any]) -> None:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "model.dop")).write_bytes(model)
             self._model = load(path)

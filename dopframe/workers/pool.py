@@ -1,4 +1,4 @@
-"""Spreading tasks over processes on this machine, or over a Dask cluster.
+"""What local processes and a Dask cluster have in common.
 
 A task is an argument for a tool: an object that is sent to a worker once and then stays there, with
 whatever it has built. All travels over the workers' own connections, so they need no shared disk.
@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from dopframe.workers.parcel import Work
+from dopframe.workers.messages import Work
 
 #: Each piece of work's position, with its result or a DopframeError, in the order of finishing.
 Finished = Generator[tuple[int, Any], None, None]
@@ -33,13 +33,3 @@ class Pool(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def open_pool(jobs: int, scheduler: str | None) -> Pool:
-    if scheduler is not None:
-        from dopframe.workers.cluster import Cluster
-
-        return Cluster(scheduler)
-    from dopframe.workers.processes import Processes
-
-    return Processes(jobs)

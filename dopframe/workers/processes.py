@@ -19,9 +19,9 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
-from dopframe.errors import DopframeError
-from dopframe.workers import Finished, Pool
-from dopframe.workers.parcel import Reply, Unportable, Work, as_reason, serve
+from dopframe.support.errors import DopframeError
+from dopframe.workers.messages import Reply, Unportable, Work, as_reason, serve
+from dopframe.workers.pool import Finished, Pool
 
 log = logging.getLogger("dopframe")
 

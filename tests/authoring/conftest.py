@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from dopframe.registry import registry
+from dopframe.registry.manager import registry
 
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
 

@@ -13,9 +13,9 @@ import pytest
 
 import dopframe
 from dopframe import Derivation, Example, Match, Modality, Representation, Tree, hookimpl
-from dopframe.authoring.checks import CHECKS
+from dopframe.authoring.checks.catalogue import CHECKS
 from dopframe.authoring.checks.recombination import substituted
-from dopframe.substitution import LabelSubstitution
+from dopframe.combination.substitution import LabelSubstitution
 from dopframe.testing import PluginContract, check_plugin
 
 SUMS = [
@@ -305,7 +305,9 @@ def test_a_sound_plugin_passes(plug, plugin, options):
 @pytest.mark.parametrize(("name", "sample"), [("syntax", 50), ("melody", 10), ("physics", 2)])
 def test_the_modalities_that_ship_pass(cli, monkeypatch, name, sample):
     # Starting a process for each would double the time; installed plugins' tests cover that.
-    monkeypatch.setattr("dopframe.authoring.second_process.local_plugins", lambda: {name: None})
+    monkeypatch.setattr(
+        "dopframe.authoring.checks.second_process.local_plugins", lambda: {name: None}
+    )
     records = cli("plugins", "check", name, "--sample", sample, "--format", "json").records
     found = [(record["modality"], record["check"], record["status"]) for record in records]
     assert found == [(name, check.name, "passed") for check in CHECKS]

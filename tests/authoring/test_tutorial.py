@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import dopframe
-from dopframe.authoring.checks import CHECKS
+from dopframe.authoring.checks.catalogue import CHECKS
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = Path("docs", "examples", "dopframe-rna")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import dopframe
-from dopframe.experiments.bench import Bench
+from dopframe.experiments.measuring import Measurer
 from dopframe.experiments.report.published import published_for
 
 TREES = """\
@@ -156,8 +156,8 @@ def test_max_length_as_a_setting_spares_the_training_corpus_and_as_a_flag_does_n
 
 
 def test_a_kept_cell_serves_only_its_own_flags_and_gold_trees(toy, monkeypatch):
-    done, work = [], Bench.__call__
-    monkeypatch.setattr(Bench, "__call__", lambda *given: done.append(1) or work(*given))
+    done, work = [], Measurer.__call__
+    monkeypatch.setattr(Measurer, "__call__", lambda *given: done.append(1) or work(*given))
     monkeypatch.setattr("dopframe.experiments.report.files.write_files", lambda *_: None)
     # Reading the source and the libraries' versions is most of a small run.
     for name in ("versions", "code_digests"):

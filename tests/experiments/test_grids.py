@@ -155,5 +155,5 @@ def test_help_loads_none_of_the_libraries_for_experiments():
     command = [sys.executable, "-X", "importtime", "-m", "dopframe", "compare", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "dopframe.options" in imported
+    assert "dopframe.contract.options" in imported
     assert not imported & {"scipy", "matplotlib", "distributed", "loky", "numba"}

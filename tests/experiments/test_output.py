@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 import dopframe
-from dopframe.experiments.bench import Bench
+from dopframe.experiments.measuring import Measurer
 
 MARKUP = "<script>document.title='x'</script><b>bold"
 TITLE = f"=1+1 {MARKUP} $\\input{{x}}$ & 50%_"
@@ -155,8 +155,8 @@ def test_the_files_hold_the_results_and_eval_reads_the_predictions(toy, cli):
 
 
 def test_only_what_has_changed_is_done_again(toy, monkeypatch):
-    done, work = [], Bench.__call__
-    monkeypatch.setattr(Bench, "__call__", lambda *given: done.append(1) or work(*given))
+    done, work = [], Measurer.__call__
+    monkeypatch.setattr(Measurer, "__call__", lambda *given: done.append(1) or work(*given))
     monkeypatch.setattr("dopframe.experiments.report.files.html_report", lambda *_: "")
 
     def count(**settings):
@@ -176,7 +176,7 @@ def test_only_what_has_changed_is_done_again(toy, monkeypatch):
         for file in (toy / "out" / "cells").iterdir():
             file.write_text(damage(file.read_text()))
         assert count() == 2
-    monkeypatch.setattr("dopframe.provenance._digest_of_files", lambda files: "edited")
+    monkeypatch.setattr("dopframe.registry.provenance._digest_of_files", lambda files: "edited")
     assert [count(), count()] == [2, 0]
     monkeypatch.setattr("dopframe.__version__", "99")
     assert count() == 2

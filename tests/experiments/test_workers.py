@@ -10,9 +10,9 @@ import threading
 import pytest
 
 import dopframe
-from dopframe.workers import open_pool
 from dopframe.workers.cluster import Cluster
-from dopframe.workers.parcel import Parcel, Work
+from dopframe.workers.messages import Parcel, Work
+from dopframe.workers.pool import open_pool
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
@@ -194,7 +194,7 @@ def test_a_plugin_that_cannot_travel_runs_here_but_not_on_a_cluster(toy, plug, s
 
 
 def test_workers_with_other_code_are_refused(toy, cli, scheduler, monkeypatch):
-    monkeypatch.setattr("dopframe.provenance._digest_of_files", lambda files: "edited")
+    monkeypatch.setattr("dopframe.registry.provenance._digest_of_files", lambda files: "edited")
     assert "lacks this machine's version" in cli(*COMPARE, "--scheduler", scheduler, expect=2).err
 
 

@@ -11,8 +11,8 @@ import pytest
 
 import dopframe
 from dopframe import Example, Tree
-from dopframe.explaining import frequent
 from dopframe.explaining.wording import from_log
+from dopframe.fragments import frequent
 
 SENTENCE = "she saw jeans with holes"
 

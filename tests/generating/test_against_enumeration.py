@@ -10,8 +10,8 @@ import pytest
 
 import dopframe
 from dopframe import Tree
-from dopframe.generating import planning
-from dopframe.generating.states import States
+from dopframe.combination.generation import planning
+from dopframe.combination.generation.states import States
 from enumeration import Enumerated
 from toys import listed_weights, substitute
 

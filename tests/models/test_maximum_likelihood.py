@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dopframe
-from dopframe.estimators.likelihood import PCFG_SHARE
+from dopframe.probability.likelihood import PCFG_SHARE
 from enumeration import Enumerated, fragments_of, is_rule, sites
 from toys import DEPTHS, SETS, corpora, listed_weights
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import dopframe
 from dopframe import Example
-from dopframe.substitution import derivations
+from dopframe.combination.search import best_derivations as derivations
 from toys import assert_scored, cases, mpp_order, substitute
 
 pytestmark = pytest.mark.usefixtures("toy")

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import dopframe
-from dopframe.defaults import CHOICES
-from dopframe.registry import find_modality, registry
-from dopframe.substitution import LabelSubstitution
-from dopframe.training import Trainer
+from dopframe.combination.substitution import LabelSubstitution
+from dopframe.model.training import Trainer
+from dopframe.registry.builtin import CHOICES
+from dopframe.registry.manager import find_modality, registry
 
 SETS = [
     *({"fragments": name, "draws": 2000} for name in CHOICES["fragments"]),

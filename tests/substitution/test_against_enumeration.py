@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from dopframe import Example
-from dopframe.substitution import semiring
+from dopframe.combination.sweep import semiring
 from toys import assert_scored, cases, dop_plus_order, mpp_order, random_tree, substitute
 
 pytestmark = pytest.mark.usefixtures("toy")

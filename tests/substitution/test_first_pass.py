@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dopframe import Example, Fragments, Tree
-from dopframe.substitution.coarse import coarse_grammar
-from dopframe.substitution.dense import likely_parts
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.lattice import look_up
+from dopframe.combination.grammar.lattice import look_up
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.pruning.coarse import coarse_grammar
+from dopframe.combination.pruning.dense import likely_parts
 
 # Unary rules lead only from tags to A and from A to B, so one pass in that order closes a cell.
 TAGS = st.builds(Tree, st.sampled_from("TU"), st.tuples(st.sampled_from("abc")))

@@ -6,7 +6,8 @@ import pytest
 
 import dopframe
 from dopframe import Tree, hookimpl
-from dopframe.substitution import cky, pruning
+from dopframe.combination.pruning import cky
+from dopframe.combination.pruning import pruner as pruning
 
 
 class Tokens(dopframe.Modality):

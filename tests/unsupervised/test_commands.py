@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import dopframe
-from dopframe.registry import registry
-from dopframe.unsupervised import LONGEST, LONGEST_SHORT, parser
+from dopframe.registry.manager import registry
+from dopframe.unsupervised import LONGEST, LONGEST_SHORT
+from dopframe.unsupervised.combination import parser
 from toys import substitute
 from unsupervised.explicit import binary_trees, trained
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 import dopframe
-from dopframe.estimators.halves import PCFG_SHARE, halves_of, hold_out
 from dopframe.explaining.facts import depth_of
+from dopframe.probability.halves import PCFG_SHARE, halves_of, hold_out
 from enumeration import Enumerated, fragments_of, is_rule, sites
 from toys import substitute
 from unsupervised.explicit import binary_trees, corpora, explicit, trained, variants

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dopframe.authoring.outcomes import scores_in_full
-from dopframe.authoring.trial import Broken, NotApplicable, Trial
-from dopframe.components import choose_components
-from dopframe.errors import InputError
+from dopframe.authoring.checks.outcomes import scores_in_full
+from dopframe.authoring.checks.specimen import Broken, NotApplicable, Specimen
+from dopframe.contract.options import Options
+from dopframe.contract.representation import Representation
 from dopframe.explaining.wording import counted
-from dopframe.options import Options
-from dopframe.reading import read_corpus
-from dopframe.representation import Representation
+from dopframe.model.reading import read_corpus
+from dopframe.registry.components import choose_components
+from dopframe.support.errors import InputError
 
 
-def hooks_answer(trial: Trial) -> str:
+def hooks_answer(specimen: Specimen) -> str:
     first, second = (
-        choose_components(trial.modality.name, Options(**trial.options)) for _ in range(2)
+        choose_components(specimen.modality.name, Options(**specimen.options)) for _ in range(2)
     )
     # One that learns nothing can be shared without harm.
     representation = first.representation
@@ -30,22 +30,24 @@ def hooks_answer(trial: Trial) -> str:
     return f"the four components come from {', '.join(names)}"
 
 
-def corpus_reads(trial: Trial) -> str:
-    modality = trial.modality
-    if trial.given is None:
+def corpus_reads(specimen: Specimen) -> str:
+    modality = specimen.modality
+    if specimen.given is None:
         if modality.train is None:
             raise NotApplicable(f"there is no default corpus; check {modality.name} with --corpus")
-        if not trial.corpus:
+        if not specimen.corpus:
             raise Broken(f"{modality.train} has no trees")
         if modality.test and not read_corpus(modality, modality.test):
             raise Broken(f"{modality.test} is empty")
-    name = modality.train if trial.given is None else "the corpus"
-    return f"using {len(trial.sample):,} of the {counted(len(trial.corpus), 'tree')} of {name}"
+    name = modality.train if specimen.given is None else "the corpus"
+    return (
+        f"using {len(specimen.sample):,} of the {counted(len(specimen.corpus), 'tree')} of {name}"
+    )
 
 
-def trees_match_themselves(trial: Trial) -> str:
-    modality = trial.modality
-    scored = [entry for entry in trial.probes if modality.match(entry, entry)]
+def trees_match_themselves(specimen: Specimen) -> str:
+    modality = specimen.modality
+    scored = [entry for entry in specimen.probes if modality.match(entry, entry)]
     if not scored:
         raise Broken("match gives no measure for any tree")
     for entry in scored:
@@ -58,29 +60,31 @@ def trees_match_themselves(trial: Trial) -> str:
     return f"{counted(len(scored), 'tree')}, each against itself and against no tree"
 
 
-def model_trains(trial: Trial) -> str:
-    fragments = trial.model.fragments
+def model_trains(specimen: Specimen) -> str:
+    fragments = specimen.model.fragments
     try:
         fragments.check()
     except ValueError as error:
         raise Broken(f"the fragment extraction gave {error}") from None
-    held_out = len(trial.sample) - len(trial.training)
+    held_out = len(specimen.sample) - len(specimen.training)
     return f"on {counted(len(fragments.roots), 'tree')}, with {held_out} held out"
 
 
-def training_entries_parse(trial: Trial) -> str:
-    for entry, analysis in zip(trial.seen_probes, trial.analyses, strict=False):
+def training_entries_parse(specimen: Specimen) -> str:
+    for entry, analysis in zip(specimen.seen_probes, specimen.analyses, strict=False):
         if not analysis.parsed:
             raise Broken(
                 f"{entry.id} was trained on, but its input has no analysis: {analysis.reason}; "
                 "query must give the leaves that encode gives"
             )
-        if trial.model.score(entry).log_probability is None:
+        if specimen.model.score(entry).log_probability is None:
             raise Broken(f"{entry.id} was trained on, but its tree cannot be derived")
-    for entry, analysis in zip(trial.probes, trial.analyses, strict=True):
+    for entry, analysis in zip(specimen.probes, specimen.analyses, strict=True):
         try:
-            trial.modality.match(entry, analysis)
+            specimen.modality.match(entry, analysis)
         except InputError as error:
             raise Broken(f"the analysis of {entry.id} cannot be scored: {error.cause}") from None
-    parsed = sum(analysis.parsed for analysis in trial.analyses)
-    return f"{parsed} of {counted(len(trial.probes), 'input')} analysed, all seen ones among them"
+    parsed = sum(analysis.parsed for analysis in specimen.analyses)
+    return (
+        f"{parsed} of {counted(len(specimen.probes), 'input')} analysed, all seen ones among them"
+    )

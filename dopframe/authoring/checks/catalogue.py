@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from dopframe.authoring.checks import basics, leaks, recombination, repeats, round_trips, weights
-from dopframe.authoring.trial import Trial
+from dopframe.authoring.checks.specimen import Specimen
 
 
 class Check(NamedTuple):
     name: str
-    run: Callable[[Trial], str]
+    run: Callable[[Specimen], str]
     #: Earlier checks whose failure would only be reported again by this one.
     needs: tuple[str, ...] = ()
 

@@ -8,31 +8,31 @@ from dataclasses import replace
 from types import FunctionType, ModuleType
 from typing import Any
 
+from dopframe.authoring.checks.outcomes import difference, outcome
 from dopframe.authoring.checks.round_trips import written
-from dopframe.authoring.outcomes import difference, outcome
-from dopframe.authoring.trial import Broken, Trial
-from dopframe.errors import InputError
-from dopframe.example import Example
+from dopframe.authoring.checks.specimen import Broken, Specimen
 from dopframe.explaining.wording import counted
-from dopframe.reading import read_corpus, read_inputs
-from dopframe.tree import Tree
+from dopframe.model.reading import read_corpus, read_inputs
+from dopframe.support.errors import InputError
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 
-def inputs_hold_no_trace(trial: Trial) -> str:
+def inputs_hold_no_trace(specimen: Specimen) -> str:
     """An entry's input must not hold its tree, and must parse the same when it is read without
     that tree: from the format "input", or from a file that gives it another tree."""
-    for entry in trial.sample:
+    for entry in specimen.sample:
         if entry.tree and _holds(entry.input, entry.tree):
             raise Broken(f"the input of {entry.id} holds its tree")
     ways: dict[str, None] = {}
-    for entry, analysis in zip(trial.probes, trial.analyses, strict=True):
-        for way, input in _read_again(trial, entry, analysis):
+    for entry, analysis in zip(specimen.probes, specimen.analyses, strict=True):
+        for way, input in _read_again(specimen, entry, analysis):
             ways[way] = None
-            if _same_query(trial, entry.input, input):
+            if _same_query(specimen, entry.input, input):
                 continue
-            if change := difference(outcome(analysis), outcome(trial.parse(input))):
+            if change := difference(outcome(analysis), outcome(specimen.parse(input))):
                 raise Broken(f"{entry.id} parses differently when read {way}: {change}")
-    searched = f"no tree in {counted(len(trial.sample), 'input')}"
+    searched = f"no tree in {counted(len(specimen.sample), 'input')}"
     if not ways:
         return f"{searched}; without the format input, none could be read apart from its tree"
     return f"{searched}; results hold when read {' or '.join(ways)}"
@@ -56,11 +56,11 @@ def _holds(input: Any, tree: Tree) -> bool:
     return False
 
 
-def _read_again(trial: Trial, entry: Example, analysis: Example) -> Iterator[tuple[str, Any]]:
-    modality = trial.modality
+def _read_again(specimen: Specimen, entry: Example, analysis: Example) -> Iterator[tuple[str, Any]]:
+    modality = specimen.modality
     if "input" in modality.formats:
         try:
-            found = read_inputs(modality, written(trial, [entry], "input"))
+            found = read_inputs(modality, written(specimen, [entry], "input"))
         except InputError as error:
             raise Broken(f"{entry.id}, written as input, cannot be read: {error.cause}") from None
         if len(found) != 1:
@@ -68,7 +68,7 @@ def _read_again(trial: Trial, entry: Example, analysis: Example) -> Iterator[tup
         yield "without a tree", found[0].input
     for tree in analysis.tree, modality.fallback(entry.input):
         if tree is not None and tree != entry.tree:
-            file = written(trial, [replace(entry, tree=tree)], modality.text_format)
+            file = written(specimen, [replace(entry, tree=tree)], modality.text_format)
             try:
                 found = read_corpus(modality, file)
             except InputError:
@@ -78,7 +78,7 @@ def _read_again(trial: Trial, entry: Example, analysis: Example) -> Iterator[tup
             return
 
 
-def _same_query(trial: Trial, one: Any, other: Any) -> bool:
-    query = trial.model._representation.query
+def _same_query(specimen: Specimen, one: Any, other: Any) -> bool:
+    query = specimen.model._representation.query
     # Arrays compare element by element, and so are left to the parser.
     return (query(one) == query(other)) is True

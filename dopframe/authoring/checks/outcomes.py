@@ -6,9 +6,10 @@ import math
 from itertools import takewhile
 from typing import NamedTuple
 
-from dopframe.analysis import Analysis
-from dopframe.example import Example
-from dopframe.modality import Modality
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.modality import Modality
+from dopframe.contract.protocols import TIE
+from dopframe.trees.example import Example
 
 _BEFORE, _SHOWN = 25, 70
 
@@ -28,7 +29,7 @@ def difference(expected: Outcome, found: Outcome) -> str | None:
     if expected.tree != found.tree:
         return contrast(expected.tree, found.tree)
     one, other = expected.log_probability, found.log_probability
-    if one is not None and other is not None and not math.isclose(one, other, abs_tol=1e-9):
+    if one is not None and other is not None and not math.isclose(one, other, abs_tol=TIE):
         return f"the log probability {one:.10g} became {other:.10g}"
     if expected.shortest != found.shortest:
         return f"a derivation of {expected.shortest} fragments became one of {found.shortest}"

@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from dopframe.authoring.outcomes import contrast
-from dopframe.authoring.trial import Broken, Trial
-from dopframe.example import Example
+from dopframe.authoring.checks.outcomes import contrast
+from dopframe.authoring.checks.specimen import Broken, Specimen
+from dopframe.combination.substitution import LabelSubstitution
 from dopframe.explaining.wording import counted
-from dopframe.substitution import LabelSubstitution
-from dopframe.tree import Tree
+from dopframe.trees.derivation import substitute
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
 
-def fragments_recombine(trial: Trial) -> str:
+def fragments_recombine(specimen: Specimen) -> str:
     """Only a plugin knows how its own operation joins fragments. There, they must lie in the tree
     and leave no word over; the nodes that join them, and the spelling of words, are its own."""
-    is_substitution = isinstance(trial.model._combination, LabelSubstitution)
-    pairs = zip(trial.probes, trial.analyses, strict=True)
+    is_substitution = isinstance(specimen.model._combination, LabelSubstitution)
+    pairs = zip(specimen.probes, specimen.analyses, strict=True)
     chosen = [(entry, analysis._candidate) for entry, analysis in pairs if analysis._candidate]
     all_substitute = True
     for entry, candidate in chosen:
@@ -27,8 +28,8 @@ def fragments_recombine(trial: Trial) -> str:
                 f"{entry.id}: its derivation has {counted(len(fragments), 'fragment')}, "
                 f"yet the shortest is said to have {candidate.shortest}"
             )
-        built = substituted(fragments)
-        if built is not None and _same_but_for_readings(trial, entry, built, tree):
+        built = found.tree if (found := substitute(fragments)) else None
+        if built is not None and _same_but_for_readings(specimen, entry, built, tree):
             continue
         all_substitute = False
         if is_substitution:
@@ -42,34 +43,14 @@ def fragments_recombine(trial: Trial) -> str:
     return f"{derivations} cover their trees; the steps that join fragments are not checked"
 
 
-def substituted(fragments: Sequence[Tree]) -> Tree | None:
-    """The result of leftmost substitution, or None unless it is one whole tree."""
-    # Backwards, the trees that fill a fragment's sites are finished, with the leftmost on top.
-    finished: list[Tree] = []
-
-    def fill(node: Tree, parts: list[Tree | str]) -> Tree:
-        if parts:
-            return Tree(node.label, parts)
-        if not finished or finished[-1].label != node.label:
-            raise LookupError
-        return finished.pop()
-
-    try:
-        for fragment in reversed(fragments):
-            finished.append(fragment.fold(fill))
-    except LookupError:
-        return None
-    return finished[0] if len(finished) == 1 else None
-
-
-def _same_but_for_readings(trial: Trial, entry: Example, built: Tree, tree: Tree) -> bool:
+def _same_but_for_readings(specimen: Specimen, entry: Example, built: Tree, tree: Tree) -> bool:
     """A derivation may take other readings of a lattice than its tree shows."""
     if built == tree:
         return True
     words = tree.leaves()
     if len(built.leaves()) != len(words) or built.with_leaves(words) != tree:
         return False
-    decode = trial.model._representation.decode
+    decode = specimen.model._representation.decode
     return decode(built, entry.input) == decode(tree, entry.input)
 
 

@@ -14,15 +14,15 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dopframe.authoring.outcomes import Outcome, outcome
-from dopframe.errors import PluginError
-from dopframe.example import Example
-from dopframe.loading import load
-from dopframe.model import Model
-from dopframe.objectives.choosing import find_objective
-from dopframe.provenance import loaded_plugins, local_plugins
-from dopframe.registry import registry
-from dopframe.training import train
+from dopframe.authoring.checks.outcomes import Outcome, outcome
+from dopframe.model.loading import load
+from dopframe.model.model import Model
+from dopframe.model.training import train
+from dopframe.registry.manager import registry
+from dopframe.registry.objectives import find_objective
+from dopframe.registry.provenance import loaded_plugins, local_plugins
+from dopframe.support.errors import PluginError
+from dopframe.trees.example import Example
 
 _PROGRAM = f"import sys, {__name__} as child; child.answer(*sys.argv[1:])"
 
@@ -75,7 +75,7 @@ def _plugins_used(model: Model, objective: str | None) -> set[str]:
         registry().owner("modality", model.modality.name),
         registry().owner("objective", find_objective(objective or model.objective).name),
     )
-    return {owner for owner in owners if owner}.union(*model._suppliers.values())
+    return {owner for owner in owners if owner}.union(*model._parts.suppliers.values())
 
 
 def answer(model_file: str, request: str, reply: str) -> None:

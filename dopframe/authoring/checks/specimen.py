@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dopframe.analysis import Analysis
-from dopframe.authoring.outcomes import Outcome, outcome
-from dopframe.authoring.second_process import Repetition, repeat_elsewhere
-from dopframe.example import Example
-from dopframe.modality import Modality
-from dopframe.model import Model
-from dopframe.reading import read_corpus
-from dopframe.training import train
+from dopframe.authoring.checks.outcomes import Outcome, outcome
+from dopframe.authoring.checks.second_process import Repetition, repeat_elsewhere
+from dopframe.contract.analysis import Analysis
+from dopframe.contract.modality import Modality
+from dopframe.model.model import Model
+from dopframe.model.reading import read_corpus
+from dopframe.model.training import train
+from dopframe.trees.example import Example
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ class NotApplicable(Exception):
     """A check has nothing to test; the message says why."""
 
 
-class Trial:
+class Specimen:
     """Each member is made on first use, so an error falls to the check that asked for it."""
 
     def __init__(

@@ -6,18 +6,18 @@ import math
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.authoring.trial import Broken, Trial
-from dopframe.estimators import Weights
+from dopframe.authoring.checks.specimen import Broken, Specimen
 from dopframe.explaining.wording import counted
-from dopframe.fragments import Fragments
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
 
 _TOLERANCE = 1e-6
 
 
-def weights_sum_to_one(trial: Trial) -> str:
-    fragments = trial.model.fragments
-    totals = log_totals(fragments, trial.model._weights)
+def weights_sum_to_one(specimen: Specimen) -> str:
+    fragments = specimen.model.fragments
+    totals = log_totals(fragments, specimen.model._weights)
     worst = int(np.argmax(np.abs(totals)))
     if not abs(totals[worst]) <= _TOLERANCE:
         log_total = totals[worst]

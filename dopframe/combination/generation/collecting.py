@@ -9,11 +9,11 @@ from itertools import accumulate
 import numpy as np
 from numpy.random import Generator
 
-from dopframe.generating.condition import Drawn
-from dopframe.generating.graph import GLUE, Graph
-from dopframe.generating.growing import Batch
-from dopframe.generating.states import States
-from dopframe.tree import Tree
+from dopframe.combination.generation.condition import Drawn
+from dopframe.combination.generation.graph import GLUE, Graph
+from dopframe.combination.generation.growing import Batch
+from dopframe.combination.generation.states import States
+from dopframe.trees.tree import Tree
 
 
 class Collector:

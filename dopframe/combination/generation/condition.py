@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from numpy.random import Generator
 
-from dopframe.tree import Tree
+from dopframe.trees.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,10 @@ class Drawn(NamedTuple):
 
 
 class Sampler(Protocol):
+    @property
+    def longest(self) -> float:
+        """The most tokens that it can draw."""
+
     def __call__(self, condition: Condition, random: Generator) -> Iterator[Drawn]:
         """Independent derivations without end, each with its probability given the condition.
 

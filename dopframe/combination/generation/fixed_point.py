@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dopframe.arrays import Floats
+from dopframe.support.arrays import Floats
 
 #: How far a logarithm may be from its image.
 TOLERANCE = 1e-9

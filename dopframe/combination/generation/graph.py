@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.errors import UsageError
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
+from dopframe.combination.grammar.binarise import number_rows
 from dopframe.fragments.kernels import heights
-from dopframe.substitution.binarise import number_rows
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats, Longs
+from dopframe.support.errors import UsageError
 
 #: The label of an entry that only holds the later children of a wide node.
 GLUE = -1

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from dopframe.arrays import Bools, Floats, Longs
-from dopframe.generating.inside import Inside
-from dopframe.generating.shortest import word_lengths
+from dopframe.combination.generation.inside import Inside
+from dopframe.combination.generation.shortest import word_lengths
+from dopframe.support.arrays import Bools, Floats, Longs
 
 
 class Items(NamedTuple):

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.generating.fixed_point import TOLERANCE, Diverges, least_fixed_point
-from dopframe.generating.graph import Graph
-from dopframe.generating.shortest import can_start, word_lengths
-from dopframe.generating.states import States
+from dopframe.combination.generation.fixed_point import TOLERANCE, Diverges, least_fixed_point
+from dopframe.combination.generation.graph import Graph
+from dopframe.combination.generation.shortest import can_start, word_lengths
+from dopframe.combination.generation.states import States
+from dopframe.support.arrays import Floats, Longs
 
 _CELLS_AT_ONCE = 2**16
 _FLOOR, _NEGLIGIBLE = -1e300, -100.0

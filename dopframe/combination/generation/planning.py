@@ -5,12 +5,12 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from dopframe.errors import UsageError
-from dopframe.generating.condition import Condition
-from dopframe.generating.fixed_point import Diverges
-from dopframe.generating.graph import Graph
-from dopframe.generating.inside import Inside
-from dopframe.generating.states import States
+from dopframe.combination.generation.condition import Condition
+from dopframe.combination.generation.fixed_point import Diverges
+from dopframe.combination.generation.graph import Graph
+from dopframe.combination.generation.inside import Inside
+from dopframe.combination.generation.states import States
+from dopframe.support.errors import UsageError
 
 #: The most sums to hold, at about 24 bytes each.
 MAX_SUMS = 80_000_000

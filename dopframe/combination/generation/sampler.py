@@ -14,16 +14,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from dopframe.arrays import Floats
-from dopframe.errors import UsageError
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
-from dopframe.generating.collecting import Collector
-from dopframe.generating.condition import Condition, Drawn
-from dopframe.generating.graph import Graph, rule_graph, weighted_graph
-from dopframe.generating.growing import Grower
-from dopframe.generating.planning import Planner
-from dopframe.generating.shortest import fewest_tokens
+from dopframe.combination.generation.collecting import Collector
+from dopframe.combination.generation.condition import Condition, Drawn
+from dopframe.combination.generation.graph import Graph, rule_graph, weighted_graph
+from dopframe.combination.generation.growing import Grower
+from dopframe.combination.generation.planning import Planner
+from dopframe.combination.generation.shortest import fewest_tokens
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
+from dopframe.support.errors import UsageError
 
 # Work is counted in the parts that attempts grow.
 _MOST_WORK_IN_VAIN, _TOLERATED_WASTE = 100_000_000, 5
@@ -34,6 +34,7 @@ _FIRST_BATCH, _LARGEST_BATCH, _TOKENS_IN_A_BATCH = 32, 8192, 1_000_000
 class TableSampler:
     fragments: Fragments
     weights: Weights
+    longest: float = np.inf
 
     def __call__(self, condition: Condition, random: Generator) -> Iterator[Drawn]:
         fewest = fewest_tokens(rule_graph(self.fragments), condition)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.errors import UsageError
-from dopframe.generating.condition import Condition
-from dopframe.generating.graph import Graph
-from dopframe.generating.states import States
+from dopframe.combination.generation.condition import Condition
+from dopframe.combination.generation.graph import Graph
+from dopframe.combination.generation.states import States
+from dopframe.support.arrays import Floats, Longs
+from dopframe.support.errors import UsageError
 
 
 def word_lengths(graph: Graph, condition: Condition) -> Floats:

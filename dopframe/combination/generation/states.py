@@ -7,8 +7,8 @@ from math import prod
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.generating.condition import Condition
+from dopframe.combination.generation.condition import Condition
+from dopframe.support.arrays import Floats, Longs
 
 
 class States:

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dopframe.arrays import Floats, Longs
-from dopframe.fragments import Fragments
 from dopframe.fragments.kernels import heights
+from dopframe.fragments.table import Fragments
+from dopframe.support.arrays import Floats, Longs
 
 NONE = -1
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Ints, Longs
-from dopframe.substitution.binarise import NONE
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.support.arrays import Bools, Ints, Longs
 
 
 class Cycles(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
-from dopframe.jit import brief_kernel, inline
-from dopframe.substitution.binarise import NONE
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.jit import brief_kernel, inline
 
 #: The columns of `Forest.items`, and of `Forest.edges`.
 SYMBOL, START, END = range(3)

@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.forest import Forest, build_forest
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.lattice import Readings
-from dopframe.tree import Tree
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import Forest, build_forest
+from dopframe.combination.grammar.lattice import Readings
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.trees.tree import Tree
 
 # The items over one span, by symbol. There are several only where a word has several readings.
 _Items = dict[int, int]

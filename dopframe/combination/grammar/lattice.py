@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.errors import NoAnalysis, PluginError
-from dopframe.representation import Lattice
+from dopframe.contract.representation import Lattice
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.errors import NoAnalysis, PluginError
 
 
 class Readings(NamedTuple):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Indices, Ints, Longs
-from dopframe.fragments import Fragments
+from dopframe.combination.grammar.binarise import NONE, binarise, number_rows
+from dopframe.combination.grammar.cycles import Cycles, find_cycles
 from dopframe.fragments.kernels import height
 from dopframe.fragments.lookup import find_nodes
-from dopframe.substitution.binarise import NONE, binarise, number_rows
-from dopframe.substitution.cycles import Cycles, find_cycles
-from dopframe.tree import Tree
+from dopframe.fragments.table import Fragments
+from dopframe.support.arrays import Bools, Floats, Indices, Ints, Longs
+from dopframe.trees.tree import Tree
 
 
 class Slices(NamedTuple):

@@ -10,11 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Singles
-from dopframe.jit import inline, step
-from dopframe.substitution.coarse import BOTH_NARROW, LEFT_NARROW, RIGHT_NARROW, CoarseGrammar
-from dopframe.substitution.simd import LANES, add_to, get, lanes_reaching, put, repeat
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.pruning.coarse import (
+    BOTH_NARROW,
+    LEFT_NARROW,
+    RIGHT_NARROW,
+    CoarseGrammar,
+)
+from dopframe.combination.pruning.simd import LANES, add_to, get, lanes_reaching, put, repeat
+from dopframe.support.arrays import Singles
+from dopframe.support.jit import inline, step
+from dopframe.support.workspace import scratch
 
 #: Relative scores below this are dropped, which also keeps products clear of slow denormals.
 NEGLIGIBLE = 1e-12

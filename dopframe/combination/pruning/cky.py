@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Indices, Ints, Singles
-from dopframe.errors import NoAnalysis
-from dopframe.jit import inline, kernel, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.dense import cell_number, split_number, symbol_bit
-from dopframe.substitution.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
-from dopframe.substitution.lattice import Readings
-from dopframe.substitution.pcfg import Pcfg
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL
+from dopframe.combination.grammar.lattice import Readings
+from dopframe.combination.pruning.dense import cell_number, split_number, symbol_bit
+from dopframe.combination.pruning.pcfg import Pcfg
+from dopframe.support.arrays import Bools, Floats, Indices, Ints, Singles
+from dopframe.support.errors import NoAnalysis
+from dopframe.support.jit import inline, kernel, step
+from dopframe.support.workspace import scratch
 
 #: The room for edges on successive attempts.
 _CAPACITIES = (2**20, 2**23, 2**26)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dopframe.arrays import Floats, Indices, Ints, Singles
-from dopframe.substitution.binarise import NONE, number_rows
-from dopframe.substitution.grammar import Grammar, group_starts
+from dopframe.combination.grammar.binarise import NONE, number_rows
+from dopframe.combination.grammar.rules import Grammar, group_starts
+from dopframe.support.arrays import Floats, Indices, Ints, Singles
 
 # Past this a dense pass costs more than it saves.
 _MOST_SYMBOLS = 320

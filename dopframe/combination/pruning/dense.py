@@ -9,13 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Indices, Singles
-from dopframe.jit import inline, kernel, step
-from dopframe.substitution import blocks
-from dopframe.substitution.blocks import NEGLIGIBLE, Block, clear
-from dopframe.substitution.coarse import CoarseGrammar
-from dopframe.substitution.lattice import Readings
-from dopframe.substitution.simd import (
+from dopframe.combination.grammar.lattice import Readings
+from dopframe.combination.pruning import blocks
+from dopframe.combination.pruning.blocks import NEGLIGIBLE, Block, clear
+from dopframe.combination.pruning.coarse import CoarseGrammar
+from dopframe.combination.pruning.simd import (
     LANES,
     get,
     lanes_reaching,
@@ -26,7 +24,9 @@ from dopframe.substitution.simd import (
     store,
     zero_below,
 )
-from dopframe.substitution.workspace import scratch
+from dopframe.support.arrays import Bools, Floats, Indices, Singles
+from dopframe.support.jit import inline, kernel, step
+from dopframe.support.workspace import scratch
 
 _TINY = 1e-34
 # As a share of the threshold.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Indices, Ints
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.grammar import Grammar, group_starts
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.rules import Grammar, group_starts
+from dopframe.support.arrays import Bools, Floats, Indices, Ints
 
 
 class Pcfg(NamedTuple):

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dopframe.arrays import Ints, Singles
-from dopframe.errors import NoAnalysis
-from dopframe.jit import brief_kernel
-from dopframe.representation import Representation
-from dopframe.substitution import cky
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.chart import lay_out, n_values
-from dopframe.substitution.coarse import coarse_grammar
-from dopframe.substitution.dense import likely_parts
-from dopframe.substitution.forest import LEFT, RIGHT, SYMBOL, Forest, build_forest
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.lattice import Readings
-from dopframe.substitution.pcfg import index_pcfg
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RIGHT, SYMBOL, Forest, build_forest
+from dopframe.combination.grammar.lattice import Readings
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.pruning import cky
+from dopframe.combination.pruning.coarse import coarse_grammar
+from dopframe.combination.pruning.dense import likely_parts
+from dopframe.combination.pruning.pcfg import index_pcfg
+from dopframe.combination.sweep.chart import lay_out, n_values
+from dopframe.contract.representation import Representation
+from dopframe.support.arrays import Ints, Singles
+from dopframe.support.errors import NoAnalysis
+from dopframe.support.jit import brief_kernel
 
 #: The most scores that the sweep of one input may hold; inside and outside, 16 bytes each.
 MOST_VALUES = 50_000_000

@@ -14,7 +14,7 @@ from numba import types
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from dopframe.jit import FAST_MATH
+from dopframe.support.jit import FAST_MATH
 
 LANES = 8
 

@@ -15,27 +15,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints
-from dopframe.jit import kernel, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.chart import Chart, Layout, open_slot, slot_of
-from dopframe.substitution.forest import LEFT, RIGHT, RULE, Forest
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.heap import Queue, entry_at, pop, push
-from dopframe.substitution.semiring import Semiring, log_dot
-from dopframe.substitution.sweep import Outside, add_edge, close_item, edge_scale, open_item
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RIGHT, RULE, Forest
+from dopframe.combination.grammar.rules import Slices
+from dopframe.combination.search.heap import Queue, entry_at, pop, push
+from dopframe.combination.sweep.chart import Layout, open_slot, slot_of
+from dopframe.combination.sweep.inside_outside import (
+    add_edge,
+    close_item,
+    edge_scale,
+    open_item,
+)
+from dopframe.combination.sweep.semiring import log_dot
+from dopframe.combination.sweep.sweeper import Swept
+from dopframe.support.arrays import Bools, Floats, Ints
+from dopframe.support.jit import kernel, step
 
 #: Per place in a beam, how many subtrees may be tried and dropped.
 TRIES = 4
 _ROUNDING = 1e-9
-
-
-class Swept(NamedTuple):
-    """A forest's inside and outside scores in one semiring."""
-
-    semiring: Semiring
-    chart: Chart
-    outside: Outside
 
 
 class Search(NamedTuple):

@@ -6,16 +6,9 @@ from itertools import count as counter
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.errors import NoAnalysis
-from dopframe.objectives.ranking import TIE
-from dopframe.protocols import Candidates
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.distinct import Derived, DistinctTrees
-from dopframe.substitution.fitting import best_pieces, complete_derivation, pieces_within
-from dopframe.substitution.forest import PARENT, Forest, single_tree_items
-from dopframe.substitution.pieces import (
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import PARENT, Forest, single_tree_items
+from dopframe.combination.search.branch_and_bound import (
     LEFT_OUT,
     N_COLUMNS,
     OVERFLOWED,
@@ -24,9 +17,20 @@ from dopframe.substitution.pieces import (
     Pieces,
     Scoring,
 )
-from dopframe.substitution.search import near_shortest
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.search.candidate import ChosenTree
+from dopframe.combination.search.derivation_passes import (
+    best_pieces,
+    complete_derivation,
+    pieces_within,
+)
+from dopframe.combination.search.derivation_scores import scorings_of
+from dopframe.combination.search.distinct_trees import Derived, DistinctTrees
+from dopframe.combination.search.likeliest_trees import near_shortest
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.contract.protocols import TIE, Candidates
+from dopframe.support.arrays import Floats
+from dopframe.support.errors import NoAnalysis
+from dopframe.support.workspace import scratch
 
 # The steps that one pass may take, on a pruned forest and on a whole one.
 _QUICK_WORK, _MOST_WORK = 30_000_000, 300_000_000
@@ -37,7 +41,7 @@ _ROWS_PER_NODE = 64
 def likeliest_derivations(
     sweeper: Sweeper, forest: Forest, count: int, thorough: bool
 ) -> Candidates:
-    search = _Search(sweeper, sweeper.scorings.likelihood, forest, forest.reading, thorough)
+    search = _Search(sweeper, scorings_of(sweeper).likelihood, forest, forest.reading, thorough)
     margin = 2 * TIE
     while not search.widen(margin, count, 2 * TIE):
         margin = 1.3 * margin + 1
@@ -50,7 +54,7 @@ def simplest_trees(sweeper: Sweeper, forest: Forest, count: int, thorough: bool)
     trees: list[ChosenTree] = []
     for extra in counter():
         near = near_shortest(sweeper, forest, extra)
-        scoring, is_sure = sweeper.scorings.simplicity(near)
+        scoring, is_sure = scorings_of(sweeper).simplicity(near)
         search = _Search(sweeper, scoring, near, np.zeros(len(near.items)), thorough)
         is_done = search.widen(0.5 if count == 1 else (extra + 0.5) * PER_FRAGMENT, count, 0.5)
         if len(search.found) >= len(trees):

@@ -14,16 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RULE, SYMBOL, Forest
+from dopframe.combination.grammar.rules import Slices
+from dopframe.combination.sweep.chart import Chart, Layout, layer_of, n_layers
+from dopframe.combination.sweep.inside_outside import child_terms
+from dopframe.combination.sweep.semiring import Semiring
+from dopframe.combination.sweep.viterbi import best_step
 from dopframe.fragments.ranks import rank_among
-from dopframe.jit import inline, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers
-from dopframe.substitution.forest import LEFT, RULE, SYMBOL, Forest
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.semiring import Semiring
-from dopframe.substitution.sweep import child_terms
-from dopframe.substitution.trace import best_step
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.jit import inline, step
 
 #: What a fragment costs in a simplest derivation: more than any sum of ranks, yet exact in a float.
 PER_FRAGMENT = 2.0**32

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dopframe.arrays import Bools, Ints
-from dopframe.derivation import Derivation
-from dopframe.lazy import lazy
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.forest import PARENT, Forest, lexical_items, restrict
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.substitution.trace import best_derivation, chosen_items
-from dopframe.tree import Tree
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import PARENT, Forest, lexical_items, restrict
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.combination.sweep.viterbi import best_derivation, chosen_items
+from dopframe.support.arrays import Bools, Ints
+from dopframe.support.lazy import lazy
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.tree import Tree
 
 
 class ChosenTree:

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.fragments.ranks import rank_among
-from dopframe.jit import brief_kernel, kernel, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.forest import LEFT, PARENT, RIGHT, SYMBOL, Forest
-from dopframe.substitution.pieces import (
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, PARENT, RIGHT, SYMBOL, Forest
+from dopframe.combination.search.branch_and_bound import (
     LISTED,
     N_PIECES,
     RANKED,
@@ -17,8 +14,11 @@ from dopframe.substitution.pieces import (
     Pieces,
     find_pieces,
 )
-from dopframe.substitution.sweep import close_item, sweep_item
-from dopframe.substitution.trace import best_root
+from dopframe.combination.sweep.inside_outside import close_item, sweep_item
+from dopframe.combination.sweep.viterbi import best_root
+from dopframe.fragments.ranks import rank_among
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import brief_kernel, kernel, step
 
 #: Scores this close are the same but for rounding.
 ROUNDING = 1e-10

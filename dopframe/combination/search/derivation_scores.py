@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.fragments import FragmentList
-from dopframe.substitution.forest import SYMBOL, Forest
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.pieces import LISTED, PER_FRAGMENT, RANKED, SUMMED, Scoring
-from dopframe.substitution.semiring import MAX, Semiring
+from dopframe.combination.grammar.forest import SYMBOL, Forest
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.search.branch_and_bound import (
+    LISTED,
+    PER_FRAGMENT,
+    RANKED,
+    SUMMED,
+    Scoring,
+)
+from dopframe.combination.sweep.semiring import MAX, Semiring
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.fragments.listed import FragmentList
+from dopframe.support.arrays import Floats
 
 _NO_RANKS = np.zeros(0), np.zeros(0, np.int64), np.zeros(0)
 
@@ -61,3 +69,13 @@ class Scorings:
         for label, entries in enumerate(np.split(order, ends[:-1])):
             ranks[entries] = self._grammar.fragments._ranks.of_all(label, listed.count[entries])[0]
         return ranks
+
+
+_of_sweeper: WeakKeyDictionary[Sweeper, Scorings] = WeakKeyDictionary()
+
+
+def scorings_of(sweeper: Sweeper) -> Scorings:
+    """Made once for each model, and only for the objectives that need them."""
+    if sweeper not in _of_sweeper:
+        _of_sweeper[sweeper] = Scorings(sweeper.grammar, sweeper.exact_likelihood, sweeper.length)
+    return _of_sweeper[sweeper]

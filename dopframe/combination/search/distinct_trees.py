@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, PARENT, RIGHT, Forest, edge_digests
+from dopframe.combination.search.branch_and_bound import N_PIECES, Fitting, Pieces
 from dopframe.fragments.kernels import mix
-from dopframe.jit import brief_kernel
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.forest import LEFT, PARENT, RIGHT, Forest, edge_digests
-from dopframe.substitution.pieces import N_PIECES, Fitting, Pieces
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.jit import brief_kernel
 
 # Per item: how many ties are kept, and how many derivations are tried for each tree wanted.
 _MOST_TIES, _TRIES = 100, 100

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from dopframe.arrays import Floats, Ints
-from dopframe.jit import inline, step
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import inline, step
 
 
 class Queue(NamedTuple):

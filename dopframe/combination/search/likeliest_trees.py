@@ -4,19 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats
-from dopframe.objectives.ranking import TIE
-from dopframe.protocols import Candidates
-from dopframe.substitution.beam import (
-    TRIES,
-    Beams,
-    Search,
-    choose_subtree,
-    fill_beams,
-)
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.forest import (
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import (
     PARENT,
     RULE,
     Forest,
@@ -24,10 +13,20 @@ from dopframe.substitution.forest import (
     restrict,
     single_tree_items,
 )
-from dopframe.substitution.heap import Queue
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.substitution.trace import best_derivation, most_gainful
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.search.beam import (
+    TRIES,
+    Beams,
+    Search,
+    choose_subtree,
+    fill_beams,
+)
+from dopframe.combination.search.candidate import ChosenTree
+from dopframe.combination.search.heap import Queue
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.combination.sweep.viterbi import best_derivation, most_gainful
+from dopframe.contract.protocols import TIE, Candidates
+from dopframe.support.arrays import Bools, Floats
+from dopframe.support.workspace import scratch
 
 _FIRST_WIDTH, _GROWTH = 4, 4
 # What a subtree costs besides its slice, in values.

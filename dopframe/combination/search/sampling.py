@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
-from dopframe.chance import new_state, uniform
-from dopframe.jit import kernel, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers, nodes_of
-from dopframe.substitution.forest import LEFT, RIGHT, RULE, Forest, edge_digests
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.semiring import Semiring, lower
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.substitution.trace import both_steps
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RIGHT, RULE, Forest, edge_digests
+from dopframe.combination.grammar.rules import Slices
+from dopframe.combination.search.candidate import ChosenTree
+from dopframe.combination.sweep.chart import Chart, Layout, layer_of, n_layers, nodes_of
+from dopframe.combination.sweep.semiring import Semiring, lower
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.combination.sweep.viterbi import both_steps
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.jit import kernel, step
+from dopframe.support.random_numbers import new_state, uniform
+from dopframe.support.workspace import scratch
 
 
 class Urn(NamedTuple):

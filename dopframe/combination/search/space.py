@@ -7,15 +7,15 @@ from typing import cast
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.errors import NoAnalysis
-from dopframe.lazy import lazy
-from dopframe.protocols import Candidate, Candidates
-from dopframe.substitution.candidate import ChosenTree
-from dopframe.substitution.forest import PARENT, Forest
-from dopframe.substitution.search import likeliest_trees
-from dopframe.substitution.sweeper import Sweeper
-from dopframe.substitution.trace import most_gainful
+from dopframe.combination.grammar.forest import PARENT, Forest
+from dopframe.combination.search.candidate import ChosenTree
+from dopframe.combination.search.likeliest_trees import likeliest_trees
+from dopframe.combination.sweep.sweeper import Sweeper
+from dopframe.combination.sweep.viterbi import most_gainful
+from dopframe.contract.protocols import Candidate, Candidates
+from dopframe.support.arrays import Floats, Longs
+from dopframe.support.errors import NoAnalysis
+from dopframe.support.lazy import lazy
 
 Constituent = tuple[str, int, int]
 
@@ -54,24 +54,24 @@ class ForestSpace:
         return likeliest_trees(self._sweeper, self._forest, count, False, not self.pruned)
 
     def likeliest_derivations(self, count: int) -> Candidates:
-        from dopframe.substitution.derivations import likeliest_derivations
+        from dopframe.combination.search.best_derivations import likeliest_derivations
 
         return likeliest_derivations(self._sweeper, self._forest, count, not self.pruned)
 
     def simplest_trees(self, count: int) -> Candidates:
-        from dopframe.substitution.derivations import simplest_trees
+        from dopframe.combination.search.best_derivations import simplest_trees
 
         return simplest_trees(self._sweeper, self._forest, count, not self.pruned)
 
     def with_simplest_derivations(self, trees: Sequence[Candidate]) -> Candidates:
-        from dopframe.substitution.derivations import simplest_trees
+        from dopframe.combination.search.best_derivations import simplest_trees
 
         forests = (cast(ChosenTree, tree).own_forest for tree in trees)
         found = [simplest_trees(self._sweeper, one, 1, not self.pruned) for one in forests]
         return Candidates([one.trees[0] for one in found], any(one.cut_off for one in found))
 
     def sample(self, draws: int, seed: int, count: int) -> Sequence[tuple[Candidate, int]]:
-        from dopframe.substitution.sampling import sample_trees
+        from dopframe.combination.search.sampling import sample_trees
 
         return sample_trees(self._sweeper, self._forest, draws, seed, count)
 

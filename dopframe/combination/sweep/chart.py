@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.jit import brief_kernel, inline
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.forest import RULE, Forest
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.workspace import scratch
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import RULE, Forest
+from dopframe.combination.grammar.rules import Slices
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.jit import brief_kernel, inline
+from dopframe.support.workspace import scratch
 
 
 class Layout(NamedTuple):

@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.jit import inline, kernel, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.chart import (
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RIGHT, Forest
+from dopframe.combination.grammar.rules import Slices
+from dopframe.combination.sweep.chart import (
     Chart,
     Layout,
     layer_of,
@@ -29,9 +29,7 @@ from dopframe.substitution.chart import (
     slice_size,
     slot_of,
 )
-from dopframe.substitution.forest import LEFT, RIGHT, Forest
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.semiring import (
+from dopframe.combination.sweep.semiring import (
     MAX,
     Semiring,
     add_logs,
@@ -44,6 +42,8 @@ from dopframe.substitution.semiring import (
     log_dots,
     multiply,
 )
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import inline, kernel, step
 
 
 class Outside(NamedTuple):

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.estimators import Weights
-from dopframe.jit import inline, step
-from dopframe.substitution.grammar import Grammar
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
+from dopframe.support.jit import inline, step
 
 SUM, LOG_SUM, MAX = range(3)
 

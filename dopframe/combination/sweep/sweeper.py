@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.estimators import Weights
-from dopframe.substitution.beam import Swept
-from dopframe.substitution.chart import Chart, Layout, lay_out, n_values, new_chart
-from dopframe.substitution.forest import Forest
-from dopframe.substitution.grammar import Grammar
-from dopframe.substitution.semiring import MAX, SUM, Semiring, lengths, probabilities
-from dopframe.substitution.sweep import Outside, sweep_inside, sweep_outside
-from dopframe.substitution.workspace import scratch
-
-if TYPE_CHECKING:
-    from dopframe.substitution.scorings import Scorings
+from dopframe.combination.grammar.forest import Forest
+from dopframe.combination.grammar.rules import Grammar
+from dopframe.combination.sweep.chart import Chart, Layout, lay_out, n_values, new_chart
+from dopframe.combination.sweep.inside_outside import Outside, sweep_inside, sweep_outside
+from dopframe.combination.sweep.semiring import MAX, SUM, Semiring, lengths, probabilities
+from dopframe.probability.weights import Weights
+from dopframe.support.workspace import scratch
 
 _LARGEST_FOR_FLOATS = 1e80
+
+
+class Swept(NamedTuple):
+    """A forest's inside and outside scores in one semiring."""
+
+    semiring: Semiring
+    chart: Chart
+    outside: Outside
 
 
 class Sweeper:
@@ -41,12 +45,6 @@ class Sweeper:
     @cached_property
     def length(self) -> Semiring:
         return lengths(self.grammar)
-
-    @cached_property
-    def scorings(self) -> Scorings:
-        from dopframe.substitution.scorings import Scorings
-
-        return Scorings(self.grammar, self.exact_likelihood, self.length)
 
     def suited_to(self, forest: Forest) -> Sweeper:
         """This sweeper, or its twin in logarithms where floats would not do for the forest.

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.jit import brief_kernel, inline, step
-from dopframe.substitution.binarise import NONE
-from dopframe.substitution.chart import Chart, Layout, layer_of, n_layers, nodes_of
-from dopframe.substitution.forest import LEFT, RIGHT, RULE, SYMBOL, Forest
-from dopframe.substitution.grammar import Slices
-from dopframe.substitution.semiring import Semiring, lower
-from dopframe.substitution.sweep import child_terms
+from dopframe.combination.grammar.binarise import NONE
+from dopframe.combination.grammar.forest import LEFT, RIGHT, RULE, SYMBOL, Forest
+from dopframe.combination.grammar.rules import Slices
+from dopframe.combination.sweep.chart import Chart, Layout, layer_of, n_layers, nodes_of
+from dopframe.combination.sweep.inside_outside import child_terms
+from dopframe.combination.sweep.semiring import Semiring, lower
+from dopframe.support.arrays import Floats, Ints
+from dopframe.support.jit import brief_kernel, inline, step
 
 _UNUSED = -2
 

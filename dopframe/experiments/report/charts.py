@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.grid import OPTION_TYPES
-from dopframe.experiments.layout import grouped, heading, label, place, varying
 from dopframe.experiments.report.published import Published
+from dopframe.experiments.tables import grouped, heading, label, place, varying
 
 # Okabe and Ito's colours, which colour-blind readers tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

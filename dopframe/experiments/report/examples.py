@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dopframe.errors import DopframeError
-from dopframe.example import Example
-from dopframe.experiments.bench import Item
-from dopframe.experiments.layout import PLACE_AXES, label, place, varying
+from dopframe.contract.modality import Modality
+from dopframe.experiments.measuring import Item
 from dopframe.experiments.plan import Result
-from dopframe.modality import Modality
-from dopframe.writing import write
+from dopframe.experiments.tables import PLACE_AXES, label, place, varying
+from dopframe.model.writing import write
+from dopframe.support.errors import DopframeError
+from dopframe.trees.example import Example
 
 _LEAST_UNSUPERVISED = 3
 

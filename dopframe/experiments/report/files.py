@@ -10,10 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dopframe.errors import UsageError
 from dopframe.experiments.cell import Cell
 from dopframe.experiments.flags import as_json, describe_flags, set_flags
-from dopframe.experiments.layout import grouped
 from dopframe.experiments.plan import Result
 from dopframe.experiments.report.charts import overview
 from dopframe.experiments.report.latex import latex_tables
@@ -21,7 +19,9 @@ from dopframe.experiments.report.page import html_report
 from dopframe.experiments.splits import Data
 from dopframe.experiments.statistics import CONFIDENCE, RESAMPLES
 from dopframe.experiments.store import VERSION, Store, write_text
-from dopframe.writing import json_line
+from dopframe.experiments.tables import grouped
+from dopframe.model.writing import json_line
+from dopframe.support.errors import UsageError
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _FIRST_COLUMNS = ("title", "modality", "max_depth", "objective", "f1", "f1_low", "f1_high", "exact")

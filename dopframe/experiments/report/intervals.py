@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dopframe.experiments.cell import Cell
-from dopframe.experiments.layout import heading, label, varying
 from dopframe.experiments.statistics import CONFIDENCE, RESAMPLES
+from dopframe.experiments.tables import heading, label, varying
 
 _LEAST_P = 0.001
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from dopframe.experiments.cell import Cell
-from dopframe.experiments.layout import Layout, failures, grouped, notes
 from dopframe.experiments.report.intervals import intervals
+from dopframe.experiments.tables import Layout, failures, grouped, notes
 
 _ESCAPES = str.maketrans(
     {

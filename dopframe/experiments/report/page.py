@@ -7,12 +7,12 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dopframe.experiments.layout import Layout, failures, flagged, notes
 from dopframe.experiments.plan import Result
 from dopframe.experiments.report.charts import difference_charts, published_chart, score_charts
 from dopframe.experiments.report.examples import examples
 from dopframe.experiments.report.intervals import intervals
 from dopframe.experiments.report.published import published_for
+from dopframe.experiments.tables import Layout, failures, flagged, notes
 
 
 def html_report(results: Sequence[Result], record: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from dopframe.experiments.cell import Cell
-from dopframe.experiments.layout import grouped, varying
+from dopframe.experiments.tables import grouped, varying
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from dopframe.experiments.cell import Cell
-from dopframe.experiments.layout import Layout, failures, grouped, notes
 from dopframe.experiments.report.intervals import Listing, intervals
+from dopframe.experiments.tables import Layout, failures, grouped, notes
 
 _LINE_WIDTH = 96
 _FIGURE_WIDTH = 5

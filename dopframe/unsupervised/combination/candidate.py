@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from dopframe.derivation import Derivation
-from dopframe.lazy import lazy
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL
-from dopframe.unsupervised.chart import Chart
-from dopframe.unsupervised.cuts import Values
+from dopframe.support.lazy import lazy
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.derivation import Derivation
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised.combination.chart import Chart
+from dopframe.unsupervised.probability.subtree_scores import Values
 
 
 class Scene(NamedTuple):
@@ -58,7 +58,7 @@ class BinaryTree:
     def _top(self, node: int, bounds: int, words: int, sites: list[int]) -> Tree:
         """The part of a subtree that has these boundaries and words; its sites join `sites`."""
         part = self._part(node, bounds, words, sites)
-        return Tree(LABEL, [part]) if isinstance(part, str) else part
+        return Tree(NO_LABEL, [part]) if isinstance(part, str) else part
 
     def _part(self, node: int, bounds: int, words: int, sites: list[int]) -> Tree | str:
         chart = self._scene.chart
@@ -66,9 +66,9 @@ class BinaryTree:
         start, end = int(subtrees.start[node]), int(subtrees.end[node])
         if end == start + 1 and words >> start & 1:
             word = self._scene.words[start]
-            return Tree(LABEL, [word]) if chart.scoring.word_nodes else word
+            return Tree(NO_LABEL, [word]) if chart.scoring.word_nodes else word
         if bounds & ((1 << end) - (2 << start)):
             children = subtrees.left[node], subtrees.right[node]
-            return Tree(LABEL, [self._part(child, bounds, words, sites) for child in children])
+            return Tree(NO_LABEL, [self._part(child, bounds, words, sites) for child in children])
         sites.append(node)
-        return Tree(LABEL)
+        return Tree(NO_LABEL)

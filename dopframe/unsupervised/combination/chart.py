@@ -10,10 +10,16 @@ from functools import cache
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs, rows_of, stacked
-from dopframe.objectives.ranking import TIE
-from dopframe.tree import Tree
-from dopframe.unsupervised.cuts import Memory, Scoring, Subtrees, Values, score_subtrees
+from dopframe.contract.protocols import TIE
+from dopframe.support.arrays import Floats, Ints, Longs, rows_of, stacked
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised.probability.subtree_scores import (
+    Memory,
+    Scoring,
+    Subtrees,
+    Values,
+    score_subtrees,
+)
 
 # The size of the cache of cuts, as powers of two.
 _MOST_SLOTS, _MOST_PROFILES = 16, 13

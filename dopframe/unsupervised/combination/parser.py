@@ -8,23 +8,30 @@ from functools import partial
 
 import numpy as np
 
-from dopframe.arrays import Ints, Longs
-from dopframe.errors import InputError, NoAnalysis, PluginError, UsageError
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
-from dopframe.protocols import Score
-from dopframe.representation import Lattice, Representation
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL, LONGEST
-from dopframe.unsupervised.candidate import Scene
-from dopframe.unsupervised.chart import Chart
-from dopframe.unsupervised.extraction import tokens_of
-from dopframe.unsupervised.forests import WILDCARD, Forests
-from dopframe.unsupervised.grammar import Grammar
-from dopframe.unsupervised.occurring import frontier, occurrences
-from dopframe.unsupervised.patterns import FULL_SIZE, PRUNED_SIZE, Patterns, fitting, fitting_pruned
-from dopframe.unsupervised.ranks import Ranks
-from dopframe.unsupervised.space import BinarySpace
+from dopframe.contract.protocols import Score
+from dopframe.contract.representation import Lattice, Representation
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Ints, Longs
+from dopframe.support.errors import InputError, NoAnalysis, PluginError, UsageError
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised import LONGEST
+from dopframe.unsupervised.combination.candidate import Scene
+from dopframe.unsupervised.combination.chart import Chart
+from dopframe.unsupervised.combination.space import BinarySpace
+from dopframe.unsupervised.fragments.extraction import tokens_of
+from dopframe.unsupervised.fragments.forests import WILDCARD, Forests
+from dopframe.unsupervised.fragments.occurrences import frontier, occurrences
+from dopframe.unsupervised.fragments.patterns import (
+    FULL_SIZE,
+    PRUNED_SIZE,
+    Patterns,
+    fitting,
+    fitting_pruned,
+)
+from dopframe.unsupervised.fragments.ranks import Ranks
+from dopframe.unsupervised.probability.grammar import Grammar
 
 #: The longest inputs all of whose trees are scored, with pruning and without.
 EXACT_PRUNED, EXACT = 11, 15
@@ -106,7 +113,7 @@ class ForestParser:
             words = sum(isinstance(child, str) for child in node.children)
             is_lone_word = words == len(node.children) == 1 and (word_nodes or node is tree)
             is_pair = len(node.children) == 2 and not (word_nodes and words)
-            if node.label != LABEL or not (is_lone_word or is_pair):
+            if node.label != NO_LABEL or not (is_lone_word or is_pair):
                 return False
         return True
 

@@ -9,13 +9,13 @@ from typing import cast
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.lazy import lazy
-from dopframe.protocols import Candidate, Candidates
-from dopframe.unsupervised import LABEL
-from dopframe.unsupervised.candidate import BinaryTree, Scene
-from dopframe.unsupervised.chart import standing
-from dopframe.unsupervised.cuts import Values
+from dopframe.contract.protocols import Candidate, Candidates
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.lazy import lazy
+from dopframe.trees.binary import NO_LABEL
+from dopframe.unsupervised.combination.candidate import BinaryTree, Scene
+from dopframe.unsupervised.combination.chart import standing
+from dopframe.unsupervised.probability.subtree_scores import Values
 
 # What one more fragment costs a simplest derivation: more than any sum of ranks.
 _FRAGMENT = 2.0**40
@@ -84,14 +84,14 @@ class BinarySpace:
             if width > 1 or chart.scoring.word_nodes or chart.length == 1:
                 for start, total in enumerate(share[kept].sum(axis=1).tolist()):
                     if total:
-                        found[LABEL, start, start + width] = min(total, 1.0)
+                        found[NO_LABEL, start, start + width] = min(total, 1.0)
         return found
 
     def best_tree(self, gains: Mapping[Hashable, float]) -> Candidate:
         subtrees = self._chart.subtrees
         total = np.zeros(len(subtrees.left))
         for width, kept in self._chart.kept.items():
-            own = [gains.get((LABEL, start, start + width), 0.0) for start in range(len(kept))]
+            own = [gains.get((NO_LABEL, start, start + width), 0.0) for start in range(len(kept))]
             below = total[subtrees.left[kept]] + total[subtrees.right[kept]]
             total[kept] = below + np.array(own)[:, None]
         orders = standing(total[self._trees]), standing(self._log_probability)

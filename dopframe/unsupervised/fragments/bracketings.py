@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL
-from dopframe.unsupervised.catalan import TREES
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised.fragments.tree_counts import TREES
 
 Leaf = Tree | str
 
@@ -48,14 +48,14 @@ def bracketings(leaves: Sequence[Leaf], depth: int, word_nodes: bool) -> Iterato
                 if exists(part[split:], right_depth):
                     for left in exactly(part[:split], left_depth):
                         for right in exactly(part[split:], right_depth):
-                            yield Tree(LABEL, [left, right])
+                            yield Tree(NO_LABEL, [left, right])
 
     def exists(part: Sequence[Leaf], depth: int) -> bool:
         within, less = (count_bracketings(_kinds(part), d, word_nodes) for d in (depth, depth - 1))
         return within > less
 
     if len(leaves) == 1:
-        return iter([Tree(LABEL, leaves)] * (depth == 1))
+        return iter([Tree(NO_LABEL, leaves)] * (depth == 1))
     return (tree for tree in exactly(leaves, depth) if isinstance(tree, Tree))
 
 
@@ -68,7 +68,7 @@ def any_bracketing(
     totals = np.cumsum(_by_split(_kinds(leaves), depth, word_nodes))
     split = 1 + int(np.searchsorted(totals, random.random() * totals[-1], "right"))
     parts = leaves[:split], leaves[split:]
-    return Tree(LABEL, [any_bracketing(part, depth - 1, word_nodes, random) for part in parts])
+    return Tree(NO_LABEL, [any_bracketing(part, depth - 1, word_nodes, random) for part in parts])
 
 
 def _kinds(leaves: Sequence[Leaf]) -> str:
@@ -76,4 +76,4 @@ def _kinds(leaves: Sequence[Leaf]) -> str:
 
 
 def _leaf(leaf: Leaf, word_nodes: bool) -> Leaf:
-    return Tree(LABEL, [leaf]) if word_nodes and isinstance(leaf, str) else leaf
+    return Tree(NO_LABEL, [leaf]) if word_nodes and isinstance(leaf, str) else leaf

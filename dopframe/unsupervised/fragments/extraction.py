@@ -7,13 +7,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dopframe.errors import InputError, UsageError
-from dopframe.example import Example
-from dopframe.fragments import Fragments
+from dopframe.contract.options import Options
 from dopframe.fragments.sets import SETS
-from dopframe.options import Options
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL, LONGEST, LONGEST_SHORT
+from dopframe.fragments.table import Fragments
+from dopframe.support.errors import InputError, UsageError
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised import LONGEST, LONGEST_SHORT
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def flat_tree(query: Any, options: Options) -> Tree:
         raise InputError(
             f"{len(tokens)} tokens are past {whose} of {limit}; --skip-bad leaves such inputs out"
         )
-    return Tree(LABEL, tokens)
+    return Tree(NO_LABEL, tokens)
 
 
 def tokens_of(query: Any) -> list[str]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.fragments import Fragments
-from dopframe.unsupervised.catalan import spans
+from dopframe.fragments.table import Fragments
+from dopframe.support.arrays import Floats, Ints
+from dopframe.unsupervised.fragments.tree_counts import spans
 
 #: Stands for a word that the corpus lacks, and matches every word.
 WILDCARD = -1

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.jit import inline, kernel, step
-from dopframe.unsupervised.forests import WILDCARD, Text
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.jit import inline, kernel, step
+from dopframe.unsupervised.fragments.forests import WILDCARD, Text
 
 #: The symbol of a site. The input's distinct tokens have the symbols from 1 on.
 SITE = 0

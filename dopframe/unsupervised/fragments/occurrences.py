@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.tree import Tree
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.forests import BLANK, WILDCARD, Forests
+from dopframe.support.arrays import Floats, Ints
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised.fragments.forests import BLANK, WILDCARD, Forests
+from dopframe.unsupervised.fragments.tree_counts import TREES
 
 
 def frontier(forests: Forests, fragment: Tree) -> Ints:

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, rows_of
+from dopframe.support.arrays import Floats, Ints, rows_of
 from dopframe.unsupervised import LONGEST
-from dopframe.unsupervised.catalan import fillings, surroundings
-from dopframe.unsupervised.forests import BLANK, WILDCARD, Forests, Rules
-from dopframe.unsupervised.matching import (
+from dopframe.unsupervised.fragments.forests import BLANK, WILDCARD, Forests, Rules
+from dopframe.unsupervised.fragments.matching import (
     NO_ROOM,
     SITE,
     TOO_MANY,
@@ -19,6 +18,7 @@ from dopframe.unsupervised.matching import (
     Wanted,
     find_patterns,
 )
+from dopframe.unsupervised.fragments.tree_counts import fillings, surroundings
 
 #: The most patterns of one input, with pruning and without.
 PRUNED_SIZE, FULL_SIZE = 300_000, 5_000_000

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats, Longs
-from dopframe.progress import track
-from dopframe.unsupervised.forests import Forests
-from dopframe.unsupervised.patterns import PRUNED_SIZE, fitting_pruned
+from dopframe.support.arrays import Floats, Longs
+from dopframe.support.progress import track
+from dopframe.unsupervised.fragments.forests import Forests
+from dopframe.unsupervised.fragments.patterns import PRUNED_SIZE, fitting_pruned
 
 # Counts this close are equal but for rounding.
 _CLOSE = 1 + 1e-13

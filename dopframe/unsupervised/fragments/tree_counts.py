@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from functools import cache
-from math import comb
 
 import numpy as np
 
-from dopframe.arrays import Floats
+from dopframe.support.arrays import Floats
+from dopframe.trees.binary import count_binary_trees
 from dopframe.unsupervised import LONGEST
 
 #: How many binary trees there are over so many tokens.
-TREES = np.array([0, *(comb(2 * n, n) // (n + 1) for n in range(LONGEST + 1))], np.float64)
+TREES = np.array([0, *(map(count_binary_trees, range(1, LONGEST + 2)))], np.float64)
 
 
 def around(length: int, width: int) -> float:

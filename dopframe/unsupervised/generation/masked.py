@@ -7,13 +7,13 @@ from collections import defaultdict
 import numpy as np
 from numpy.random import Generator
 
-from dopframe.arrays import Floats
-from dopframe.generating.condition import Condition
-from dopframe.generating.reduction import Passage, Reduction, RuleBook
-from dopframe.lazy import lazy
-from dopframe.unsupervised.bracketings import count_bracketings
-from dopframe.unsupervised.catalan import around
-from dopframe.unsupervised.grammar import Grammar
+from dopframe.combination.generation.condition import Condition
+from dopframe.support.arrays import Floats
+from dopframe.support.lazy import lazy
+from dopframe.unsupervised.fragments.bracketings import count_bracketings
+from dopframe.unsupervised.fragments.tree_counts import around
+from dopframe.unsupervised.generation.reduction import Passage, Reduction, RuleBook
+from dopframe.unsupervised.probability.grammar import Grammar
 
 #: No token has a space, so this is no word of any corpus.
 MASK = "any word"
@@ -95,6 +95,6 @@ class Masked:
 
     @lazy
     def headed(self) -> dict[int, Floats]:
-        from dopframe.unsupervised.shapes import fragments_headed
+        from dopframe.unsupervised.probability.shapes import fragments_headed
 
         return fragments_headed(self._rules, self.grammar.forests.longest)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.generating.graph import GLUE, Graph
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.forests import Rules
-from dopframe.unsupervised.mass import Outlines
+from dopframe.combination.generation.graph import GLUE, Graph
+from dopframe.unsupervised.fragments.forests import Rules
+from dopframe.unsupervised.fragments.tree_counts import TREES
+from dopframe.unsupervised.probability.mass import Outlines
 
 #: Masked words, by their numbers.
 Passage = tuple[int, ...]

@@ -8,25 +8,27 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from dopframe.estimators import Weights
-from dopframe.fragments import Fragments
-from dopframe.generating.condition import Condition, Drawn
-from dopframe.generating.masked import MASK, Masked
-from dopframe.generating.reduction import Chain, Kept, Passage, Site
-from dopframe.generating.shortest import fewest_tokens
-from dopframe.generating.table import draw
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL, LONGEST
-from dopframe.unsupervised.bracketings import any_bracketing
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.forests import Forests
-from dopframe.unsupervised.grammar import Grammar
+from dopframe.combination.generation.condition import Condition, Drawn
+from dopframe.combination.generation.sampler import draw
+from dopframe.combination.generation.shortest import fewest_tokens
+from dopframe.fragments.table import Fragments
+from dopframe.probability.weights import Weights
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised import LONGEST
+from dopframe.unsupervised.fragments.bracketings import any_bracketing
+from dopframe.unsupervised.fragments.forests import Forests
+from dopframe.unsupervised.fragments.tree_counts import TREES
+from dopframe.unsupervised.generation.masked import MASK, Masked
+from dopframe.unsupervised.generation.reduction import Chain, Kept, Passage, Site
+from dopframe.unsupervised.probability.grammar import Grammar
 
 
 @dataclass(frozen=True)
 class ForestSampler:
     fragments: Fragments
     weights: Weights
+    longest: float = LONGEST
 
     def __call__(self, condition: Condition, random: Generator) -> Iterator[Drawn]:
         masked = Masked(Grammar(Forests(self.fragments), self.weights), condition)
@@ -73,7 +75,7 @@ class _Restored:
         assert isinstance(step, _Step)
         assert isinstance(step.symbol, Kept | Chain)
         masked, place = self._masked, len(self.fragments)
-        self.fragments.append(Tree(LABEL))
+        self.fragments.append(Tree(NO_LABEL))
         real = masked.behind[step.symbol[0]].draw(self._random)
         if isinstance(step.symbol, Chain):
             fragment = self._listed(step, real)
@@ -81,8 +83,10 @@ class _Restored:
             fragment, tree = self._kept(step, real)
             if masked.grammar.weights.even:
                 self.chance *= masked.headed[len(real)].min() / masked.headed[len(real)][tree]
-        self.fragments[place] = Tree(LABEL, [fragment]) if isinstance(fragment, str) else fragment
-        return Tree(LABEL)
+        self.fragments[place] = (
+            Tree(NO_LABEL, [fragment]) if isinstance(fragment, str) else fragment
+        )
+        return Tree(NO_LABEL)
 
     def _listed(self, step: _Step, real: Passage) -> Tree | str:
         leaves = []
@@ -100,13 +104,13 @@ class _Restored:
         if isinstance(step.symbol, Site):
             return self.add(step), int(self._random.random() * TREES[len(real)])
         if len(real) == 1:
-            return Tree(LABEL, [self._kept(step.children[0], real)[0]]), 0
+            return Tree(NO_LABEL, [self._kept(step.children[0], real)[0]]), 0
         first, second = step.children
         split, width = _width(first), len(real)
         left, left_tree = self._kept(first, real[:split])
         right, right_tree = self._kept(second, real[split:])
         before = TREES[1:split] @ TREES[width - 1 : width - split : -1]
-        return Tree(LABEL, [left, right]), int(
+        return Tree(NO_LABEL, [left, right]), int(
             before + left_tree * TREES[width - split] + right_tree
         )
 

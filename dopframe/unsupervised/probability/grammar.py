@@ -6,14 +6,15 @@ from math import log
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints
-from dopframe.estimators import Weights
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats, Ints
 from dopframe.unsupervised import LONGEST
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.cuts import Scoring, Shaped
-from dopframe.unsupervised.forests import Forests
-from dopframe.unsupervised.mass import mass_by_width
-from dopframe.unsupervised.patterns import Patterns
+from dopframe.unsupervised.fragments.forests import Forests
+from dopframe.unsupervised.fragments.patterns import Patterns
+from dopframe.unsupervised.fragments.tree_counts import TREES
+from dopframe.unsupervised.probability.learned import listed_weights
+from dopframe.unsupervised.probability.mass import mass_by_width
+from dopframe.unsupervised.probability.subtree_scores import Scoring, Shaped
 
 _NO_SHAPES = Shaped(
     *(np.empty(0, kind) for kind in (np.int64, np.int32, float, np.int32, float, np.int64))
@@ -49,9 +50,9 @@ class Grammar:
         """Each fragment gains -1, so that the best derivation is a shortest one."""
         trie, rules, shaped = patterns.trie, self.forests.rules, _NO_SHAPES
         if self.weights.patterns is not None:
-            weight = self.weights.patterns.weights_of(patterns)
+            weight = listed_weights(self.weights.patterns, patterns)
         elif self.weights.even:
-            from dopframe.unsupervised.shapes import shaped as find_shaped
+            from dopframe.unsupervised.probability.shapes import shaped as find_shaped
 
             shaped = find_shaped(self.forests, patterns, self.weight)
             weight = (trie.tally > 0) / self.total

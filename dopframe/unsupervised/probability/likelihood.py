@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.estimators import Weights
-from dopframe.estimators.halves import LEAST_USE, PCFG_SHARE, halves_of, hold_out, iterate
-from dopframe.fragments import Fragments
-from dopframe.unsupervised.forests import Forests
-from dopframe.unsupervised.learned import PatternList
-from dopframe.unsupervised.placements import expect
-from dopframe.unsupervised.sharing import Shared, Table, shared_patterns
+from dopframe.fragments.table import Fragments
+from dopframe.probability.halves import LEAST_USE, PCFG_SHARE, halves_of, hold_out, iterate
+from dopframe.probability.patterns import PatternList
+from dopframe.probability.weights import Weights
+from dopframe.support.arrays import Floats
+from dopframe.unsupervised.fragments.forests import Forests
+from dopframe.unsupervised.probability.placements import expect
+from dopframe.unsupervised.probability.sharing import Shared, Table, shared_patterns
 
 
 def maximise_likelihood(fragments: Fragments, iterations: int | None, seed: int) -> Weights:

@@ -8,16 +8,18 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from dopframe.arrays import Ints
-from dopframe.progress import track
-from dopframe.tree import Tree
-from dopframe.unsupervised import LABEL, LONGEST
-from dopframe.unsupervised.bracketings import bracketings, count_bracketings
-from dopframe.unsupervised.forests import BLANK
-from dopframe.unsupervised.grammar import Grammar
-from dopframe.unsupervised.matching import SITE, Trie
-from dopframe.unsupervised.occurring import frontier, occurrences
-from dopframe.unsupervised.patterns import PRUNED_SIZE, Patterns, fitting_pruned
+from dopframe.support.arrays import Ints
+from dopframe.support.progress import track
+from dopframe.trees.binary import NO_LABEL
+from dopframe.trees.tree import Tree
+from dopframe.unsupervised import LONGEST
+from dopframe.unsupervised.fragments.bracketings import bracketings, count_bracketings
+from dopframe.unsupervised.fragments.forests import BLANK
+from dopframe.unsupervised.fragments.matching import SITE, Trie
+from dopframe.unsupervised.fragments.occurrences import frontier, occurrences
+from dopframe.unsupervised.fragments.patterns import PRUNED_SIZE, Patterns, fitting_pruned
+from dopframe.unsupervised.probability.grammar import Grammar
+from dopframe.unsupervised.probability.learned import listed_weights
 
 log = logging.getLogger("dopframe")
 
@@ -64,7 +66,7 @@ def most_frequent(
     depths = range(depths.start, min(depths.stop, (rules.max_depth or LONGEST) + 1))
     spelt = grammar.forests.fragments.words
     for pattern in _top_patterns(grammar, top, words, depths):
-        leaves = [Tree(LABEL) if token == BLANK else spelt[token] for token in pattern]
+        leaves = [Tree(NO_LABEL) if token == BLANK else spelt[token] for token in pattern]
         for depth in depths:
             yield from bracketings(leaves, depth, rules.word_nodes)
 
@@ -84,7 +86,9 @@ def _top_patterns(
         n_pruned += patterns is None or patterns.pruned
         if patterns is None:
             continue
-        count = patterns.trie.tally * (1 if listed is None else listed.weights_of(patterns) > 0)
+        count = patterns.trie.tally * (
+            1 if listed is None else listed_weights(listed, patterns) > 0
+        )
         frequent = np.flatnonzero((count > 0) & (count >= (best[0][0] if len(best) == top else 0)))
         for number in frequent[np.argsort(-count[frequent])].tolist():
             if len(best) == top and count[number] < best[0][0]:

@@ -7,9 +7,9 @@ from itertools import groupby
 
 import numpy as np
 
-from dopframe.arrays import Floats
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.forests import Rules
+from dopframe.support.arrays import Floats
+from dopframe.unsupervised.fragments.forests import Rules
+from dopframe.unsupervised.fragments.tree_counts import TREES
 
 # The frontiers of contiguous fragments, as runs of sites and words.
 _OUTLINES = ("s", "w", "sw", "ws", "sws")

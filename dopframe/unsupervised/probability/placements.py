@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
-from dopframe.jit import inline, kernel
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.jit import inline, kernel
 from dopframe.unsupervised import LONGEST_SHORT
-from dopframe.unsupervised.matching import ABSENT, SITE
+from dopframe.unsupervised.fragments.matching import ABSENT, SITE
 
 _SIDE = LONGEST_SHORT + 1
 #: For each set of boundaries, the first and the last.

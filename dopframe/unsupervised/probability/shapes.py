@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.jit import kernel
-from dopframe.unsupervised.catalan import TREES
-from dopframe.unsupervised.cuts import Shaped
-from dopframe.unsupervised.forests import WILDCARD, Forests, Rules, Text
-from dopframe.unsupervised.mass import Outlines, as_child
-from dopframe.unsupervised.matching import ABSENT, SITE
-from dopframe.unsupervised.patterns import Patterns
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.jit import kernel
+from dopframe.unsupervised.fragments.forests import WILDCARD, Forests, Rules, Text
+from dopframe.unsupervised.fragments.matching import ABSENT, SITE
+from dopframe.unsupervised.fragments.patterns import Patterns
+from dopframe.unsupervised.fragments.tree_counts import TREES
+from dopframe.unsupervised.probability.mass import Outlines, as_child
+from dopframe.unsupervised.probability.subtree_scores import Shaped
 
 
 class _Cuts(NamedTuple):

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Bools, Floats, Ints, Longs
-from dopframe.errors import UsageError
-from dopframe.progress import track
-from dopframe.unsupervised.bracketings import count_bracketings
-from dopframe.unsupervised.forests import Forests, Rules
-from dopframe.unsupervised.learned import from_keys, key
-from dopframe.unsupervised.matching import SITE
-from dopframe.unsupervised.patterns import fitting
-from dopframe.unsupervised.placements import FIRST, LAST, place
+from dopframe.probability.patterns import from_keys, key
+from dopframe.support.arrays import Bools, Floats, Ints, Longs
+from dopframe.support.errors import UsageError
+from dopframe.support.progress import track
+from dopframe.unsupervised.fragments.bracketings import count_bracketings
+from dopframe.unsupervised.fragments.forests import Forests, Rules
+from dopframe.unsupervised.fragments.matching import SITE
+from dopframe.unsupervised.fragments.patterns import fitting
+from dopframe.unsupervised.probability.placements import FIRST, LAST, place
 
 MAX_PLACEMENTS = 100_000_000
 # A pattern of depth 1 takes up at most two places at the bottom of a fragment.

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dopframe.arrays import Floats, Ints, Longs
-from dopframe.jit import inline, kernel, step
+from dopframe.support.arrays import Floats, Ints, Longs
+from dopframe.support.jit import inline, kernel, step
 from dopframe.unsupervised import LONGEST
-from dopframe.unsupervised.matching import ABSENT, SITE
+from dopframe.unsupervised.fragments.matching import ABSENT, SITE
 
 _NODES = 2 * LONGEST
 # The columns of a subtree's listing, and of the stack of unfinished cuts.

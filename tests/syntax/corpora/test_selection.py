@@ -1,7 +1,7 @@
 import pytest
 
 import dopframe
-from dopframe.reading import read_unlabelled
+from dopframe.model.reading import read_unlabelled
 
 TREEBANK = """\
 (S (NP (NN x) (HYPH -) (NN ray)) (PRN (-LRB- -LRB-) (-RRB- -RRB-)) (VP (SYM =)) (. .))

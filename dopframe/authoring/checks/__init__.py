@@ -1,0 +1,1 @@
+"""The checks of the contract, and what they share."""

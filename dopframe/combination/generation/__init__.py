@@ -1,0 +1,1 @@
+"""Drawing derivations from nothing, by their probability given a condition."""

@@ -1,0 +1,1 @@
+"""The corpus compiled for the kernels, and the lattices and forests that they work on."""

@@ -1,0 +1,1 @@
+"""Scoring all fragments over a forest, without listing any."""

@@ -1,0 +1,1 @@
+"""What a plugin implements and receives: protocols, options, modalities and analyses."""

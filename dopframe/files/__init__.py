@@ -1,0 +1,1 @@
+"""From bytes to text: opening sources, finding their encodings, and telling what they hold."""

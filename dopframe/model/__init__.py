@@ -1,0 +1,1 @@
+"""Reading corpora, training, the Model and its file, and writing results."""

@@ -1,0 +1,1 @@
+"""The last of DOP's four choices: what each fragment weighs."""

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, arrays, compiling kernels, progress, threads and safe writing."""

@@ -1,0 +1,1 @@
+"""U-DOP's combination: label substitution over the binary trees of one input."""

@@ -1,0 +1,1 @@
+"""Drawing derivations from U-DOP's forests."""

@@ -1,0 +1,1 @@
+"""U-DOP's estimators: what patterns and subtrees weigh."""

@@ -1,0 +1,1 @@
+"""Spreading tasks over processes on this machine, or over a Dask cluster."""
