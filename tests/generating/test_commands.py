@@ -8,7 +8,7 @@ import pytest
 
 import dopframe
 from dopframe import Tree
-from dopframe_melody.chain.cues import cues_of, leaf_names
+from dopframe_melody.representation.chain.features import features_of, leaf_names
 
 STORED = Path(__file__).parent.parent / "stored"
 SONGS = """
@@ -116,7 +116,7 @@ def test_refined_melodies_fill_their_bars_and_keep_the_drawn_phrases(folder):
         assert sorted(map(int, drawn)) == sorted(len(p.children) for p in sample.tree.children)
 
 
-def test_the_cues_of_a_real_song_give_back_its_moves_and_places(folder):
+def test_the_features_of_a_real_song_give_back_its_moves_and_places(folder):
     model = dopframe.load(folder / "melody-refined")
     chain = model._representation
     for song in dopframe.read_corpus("melody", folder / "songs.esac")[:2]:
@@ -130,7 +130,7 @@ def test_the_cues_of_a_real_song_give_back_its_moves_and_places(folder):
 
 def every_word(melody):
     words = {}
-    for context, rhythm, values in cues_of(melody):
+    for context, rhythm, values in features_of(melody):
         for name, word in zip((context, *leaf_names(context)), (rhythm, *values), strict=True):
             words.setdefault(name, set()).add(word)
     return words

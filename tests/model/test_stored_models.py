@@ -11,7 +11,7 @@ import pytest
 import dopframe
 from dopframe.model.modelfile import VERSION
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parent.parent / "stored"
 
 
 def test_the_current_version_has_its_files():

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from dopframe import Example, Fragments, Options, Representation, Tree, Weights
+from dopframe import Example, Fragments, Options, Representation, Tree, Weights, count_binary_trees
 from dopframe_syntax.categories import UNLABELLED
-from dopframe_syntax.scoring.baselines import tree_count
 from dopframe_syntax.sentence import Sentence, is_preterminal
 
 ESTIMATOR = "right-leaning"
@@ -87,7 +86,7 @@ class RightLeaning:
     def weigh(self, fragments: Fragments) -> Weights:
         _announce()
         lengths = np.diff(fragments.child_start)
-        log_trees = [log(tree_count(length)) for length in range(1, lengths.max() + 1)]
+        log_trees = [log(count_binary_trees(length)) for length in range(1, lengths.max() + 1)]
         log_share = np.array(log_trees)[lengths - 1] + lengths * log(self.decay)
         return Weights(
             log_root=np.log(fragments.count) - log_share,

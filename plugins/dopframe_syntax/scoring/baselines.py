@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
-from math import comb
+from functools import partial
 from random import Random
 
-from dopframe import Example, InputError, Tree
+from dopframe import Example, InputError, Tree, count_binary_trees
 from dopframe_syntax.categories import UNLABELLED
 from dopframe_syntax.corpora.selection import tagged_tokens
 from dopframe_syntax.sentence import check_length
@@ -46,15 +45,9 @@ def _tree(leaves: Sequence[Tree], split: Callable[[int], int]) -> Tree:
 def _uniform_split(chance: Random, length: int) -> int:
     """Each split is as likely as the trees that have it are many; even odds would favour
     balanced trees."""
-    rank = chance.randrange(tree_count(length))
+    rank = chance.randrange(count_binary_trees(length))
     left = 0
     while rank >= 0:
         left += 1
-        rank -= tree_count(left) * tree_count(length - left)
+        rank -= count_binary_trees(left) * count_binary_trees(length - left)
     return left
-
-
-@cache
-def tree_count(length: int) -> int:
-    """The Catalan number of binary trees over so many words."""
-    return comb(2 * length - 2, length - 1) // length

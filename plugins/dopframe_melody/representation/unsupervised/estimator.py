@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from math import comb, log
+from math import log
 
 import numpy as np
 
-from dopframe import Fragments, Weights
+from dopframe import Fragments, Weights, count_binary_trees
 
 NAME = "equal-songs"
 
@@ -17,7 +17,7 @@ class EqualSongs:
 
     def weigh(self, fragments: Fragments) -> Weights:
         lengths = np.diff(fragments.child_start)
-        log_trees = np.array([log(comb(2 * n, n) / (n + 1)) for n in range(lengths.max())])
+        log_trees = np.array([log(count_binary_trees(n + 1)) for n in range(lengths.max())])
         coin = np.full(1, 0.5)
         return Weights(
             log_root=np.log(fragments.count) - log_trees[lengths - 1], keep=coin, cut=coin
