@@ -14,7 +14,6 @@ import pytest
 import dopframe
 from dopframe import Derivation, Example, Match, Modality, Representation, Tree, hookimpl
 from dopframe.authoring.checks.catalogue import CHECKS
-from dopframe.authoring.checks.recombination import substituted
 from dopframe.combination.substitution import LabelSubstitution
 from dopframe.testing import PluginContract, check_plugin
 
@@ -311,13 +310,6 @@ def test_the_modalities_that_ship_pass(cli, monkeypatch, name, sample):
     records = cli("plugins", "check", name, "--sample", sample, "--format", "json").records
     found = [(record["modality"], record["check"], record["status"]) for record in records]
     assert found == [(name, check.name, "passed") for check in CHECKS]
-
-
-def test_substitution_needs_fitting_labels_and_leaves_nothing_over():
-    top, one = Tree("E", [Tree("N"), "+", Tree("N")]), Tree("N", ["1"])
-    assert str(substituted([top, one, Tree("N", ["2"])])) == "(E (N 1) + (N 2))"
-    for fragments in [top, one], [top, one, one, one], [top, one, Tree("E", ["2"])]:
-        assert substituted(fragments) is None
 
 
 HIDES_IN_ONE_PROCESS = """

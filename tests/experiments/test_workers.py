@@ -12,7 +12,7 @@ import pytest
 import dopframe
 from dopframe.workers.cluster import Cluster
 from dopframe.workers.messages import Parcel, Work
-from dopframe.workers.pool import open_pool
+from dopframe.workers.opening import open_pool
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 

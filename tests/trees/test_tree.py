@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import dopframe.trees.tree
 from dopframe import Derivation, InputError, Source, Tree, read_brackets
+from dopframe.trees.derivation import substitute
 
 NAMES = st.text("abé中-#%*\u00a0", min_size=1, max_size=3)
 TREES = st.recursive(
@@ -90,3 +91,12 @@ def test_markup_stays_text_in_drawings():
     texts = ElementTree.fromstring(tree.svg()).findall("{*}text")
     assert [text.text for text in texts] == ["<b>", "<script>&\ufffd"]
     assert "<script>" not in Derivation((tree,), (None,))._repr_html_()
+
+
+def test_substitution_needs_fitting_labels_and_leaves_nothing_over():
+    top, one = Tree("E", [Tree("N"), "+", Tree("N")]), Tree("N", ["1"])
+    tree, frontiers = substitute([top, one, Tree("N", ["2", "3"])], ["one"])
+    assert str(tree) == "(E (N one) + (N 2 3))"
+    assert frontiers[0] == [(0, 1, False), (1, 2, True), (2, 4, False)]
+    for fragments in [], [top, one], [top, one, one, one], [top, one, Tree("E", ["2"])]:
+        assert substitute(fragments) is None
