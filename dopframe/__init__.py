@@ -31,6 +31,7 @@ from dopframe.contract.protocols import (
 )
 from dopframe.contract.representation import Lattice, Representation
 from dopframe.experiments.scores import Scores, evaluate
+from dopframe.files.download import Download
 from dopframe.files.sources import Source
 from dopframe.fragments.listed import FragmentList
 from dopframe.fragments.table import Fragments
@@ -99,7 +100,7 @@ __all__ = [  # noqa: RUF022
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",
     "Modality", "Corpus", "Flag", "Match", "Source", "read_brackets", "cache_dir", "atomic_write",
-    "Representation", "Lattice", "count_binary_trees",
+    "Download", "Representation", "Lattice", "count_binary_trees",
     "FragmentExtraction", "Fragments", "FragmentList",
     "ProbabilityModel", "Weights",
     "Combination", "Parser", "Space", "ShortestTrees", "LikeliestTrees", "Posteriors",
