@@ -6,6 +6,7 @@ from collections.abc import Set
 from typing import Any
 
 from dopframe import Flag, UsageError
+from dopframe_syntax.formats.lemmas import LEAVES
 from dopframe_syntax.scoring.baselines import BASELINES
 from dopframe_syntax.sentence import MAX_WORDS
 
@@ -16,6 +17,13 @@ _SCORING = ("eval", "compare")
 FLAGS = (
     Flag("tags", "use the given tags: a treebank's, or word/TAG.", (*_MODELLING, "parse")),
     Flag("tokenize", "each line is a sentence of raw English text.", ("parse",)),
+    Flag("prose", "running English text: split it into sentences, and tokenise.", ("parse",)),
+    Flag(
+        "leaves",
+        "what the leaves of brackets hold. Guessed by default.",
+        _READING,
+        "|".join(LEAVES),
+    ),
     Flag("function_tags", "keep function tags and indices.", (*_MODELLING, "convert")),
     Flag("no_punctuation", "remove punctuation.", _READING),
     Flag("max_length", "leave out sentences of more than N words.", _READING, "N"),
@@ -35,8 +43,10 @@ FLAGS = (
 _SPAN_SCORES = ("unlabelled", "klein_manning", "binarise")
 _EXCLUDED = {
     "param": _SPAN_SCORES,
-    "evalb": (*_SPAN_SCORES, "no_punctuation", "max_length", "speaker"),
+    "evalb": (*_SPAN_SCORES, "no_punctuation", "max_length", "speaker", "leaves"),
+    "prose": ("tags",),
 }
+_CHOICES = {"baseline": BASELINES, "leaves": LEAVES}
 
 
 def checked(name: str, value: Any) -> Any:
@@ -49,8 +59,8 @@ def checked(name: str, value: Any) -> Any:
         return _whole_number(name, value)
     if name == "speaker":
         return _speakers(value)
-    if name == "baseline" and value not in BASELINES:
-        raise UsageError(f"unknown baseline {value!r}; choose from {', '.join(BASELINES)}")
+    if name in _CHOICES and value not in _CHOICES[name]:
+        raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(_CHOICES[name])}")
     return value
 
 

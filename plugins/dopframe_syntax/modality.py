@@ -5,21 +5,25 @@ from __future__ import annotations
 import copy
 import logging
 import sys
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 from dopframe import Example, InputError, Match, Modality, Source, Tree, UsageError
-from dopframe_syntax.categories import TOP, UNLABELLED
+from dopframe_syntax.categories import EMPTY, TOP, UNLABELLED
 from dopframe_syntax.corpora import craft
 from dopframe_syntax.corpora.selection import Selection
 from dopframe_syntax.flags import FLAGS, check_together, checked
-from dopframe_syntax.formats.conllu import holds_conllu, read_conllu
+from dopframe_syntax.formats.cleaning import clean
+from dopframe_syntax.formats.conllu import holds_conllu, may_open_conllu, read_conllu
+from dopframe_syntax.formats.foreign import refusal
+from dopframe_syntax.formats.lemmas import WORDS, without_lemmas
+from dopframe_syntax.formats.prose import count_sentences, split_sentences, warning_of_paragraphs
 from dopframe_syntax.formats.punctuation import strip_sentence
 from dopframe_syntax.formats.tokeniser import tokenise
-from dopframe_syntax.formats.treebank import clean, read_treebank, read_trees, to_tree
+from dopframe_syntax.formats.treebank import read_as_evalb, read_treebank, to_tree
 from dopframe_syntax.scoring.baselines import with_baseline
-from dopframe_syntax.scoring.evalb import Comparison, Parameters, compare_trees, read_parameters
+from dopframe_syntax.scoring.evalb import Comparison, compare_trees, with_equal_lines
+from dopframe_syntax.scoring.evalb_parameters import COLLINS, DEFAULT, Parameters, read_parameters
 from dopframe_syntax.scoring.evalb_summary import summarise
 from dopframe_syntax.scoring.pairing import pair_sentences
 from dopframe_syntax.scoring.unlabelled import match_spans, span_counts
@@ -43,8 +47,9 @@ class Syntax(Modality):
     measure = "labelled F1 without punctuation, from words alone"
     sample_size = 200
     flags = FLAGS
-    tags = tokenize = function_tags = evalb = False
+    tags = tokenize = prose = function_tags = evalb = False
     no_punctuation = klein_manning = unlabelled = binarise = flat = False
+    leaves: str | None = None
     param: str | None = None
     speaker: tuple[str, ...] | None = None
     #: The flag `max_length`; the attribute of that name is the limit past which input is refused.
@@ -54,7 +59,7 @@ class Syntax(Modality):
 
     def __init__(self) -> None:
         super().__init__("syntax", "sentences with phrase-structure trees", "travel:train")
-        self._read_parameters: dict[str | None, Parameters] = {}
+        self._read_parameters: dict[str, Parameters] = {}
 
     def configured(self, **settings: Any) -> Self:
         settings = {name: checked(name, value) for name, value in settings.items()}
@@ -104,28 +109,48 @@ class Syntax(Modality):
         return ("craft:train", "craft:dev") if fetched else ("travel:train", "travel:test")
 
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
+        if error := refusal(source):
+            return iter([error])
         if holds_conllu(source):
             return read_conllu(source, with_heads=True)
         if self.baseline and not self.holds_brackets(source):
-            return self._read_lines(source)
-        return _as_written(source) if self.evalb else read_treebank(source, self.function_tags)
+            return self._read_text(source, source.lines())
+        if self.evalb:
+            return read_as_evalb(source)
+        return read_treebank(source, self.function_tags, self.leaves)
 
     def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
+        if error := refusal(source):
+            return iter([error])
         if holds_conllu(source):
             return read_conllu(source, with_heads=False)
         if self.holds_brackets(source):
-            return map(self._within_limit, read_treebank(source))
-        return self._read_lines(source)
+            return map(self._within_limit, read_treebank(source, leaves=self.leaves))
+        return self._read_text(source, source.lines())
+
+    def stream_inputs(
+        self, start: Source, lines: Iterable[str]
+    ) -> Iterator[Example | InputError] | None:
+        is_text = not (refusal(start) or may_open_conllu(start) or self.holds_brackets(start))
+        return self._read_text(start, lines) if is_text else None
 
     def read_unlabelled(self, source: Source) -> Iterator[Example | InputError]:
-        return self.read_filled_lines(source)
+        return self.read_inputs(source) if self.prose else self.read_filled_lines(source)
 
-    def _read_lines(self, source: Source) -> Iterator[Example | InputError]:
+    def _read_text(self, source: Source, lines: Iterable[str]) -> Iterator[Example | InputError]:
         reader = copy.copy(self)
+        reader.tokenize, reader.prose = self.tokenize or self.prose, False
         if self._selection.longest:
             # A sentence that will be left out is no error, however long it is.
             reader.max_length = sys.maxsize
-        return Modality.read_inputs(reader, source)
+        if self.tokenize and not self.prose:
+            lines = warning_of_paragraphs(lines, source.name)
+        stem, sentences = source.stem, split_sentences(lines) if self.prose else enumerate(lines, 1)
+        for number, (line, text) in enumerate(sentences, 1):
+            try:
+                yield Example(f"{stem}/{number}", reader.to_input(text), None, source.name, line)
+            except InputError as error:
+                yield error.at(source.name, line)
 
     def _within_limit(self, entry: Example | InputError) -> Example | InputError:
         if isinstance(entry, Example) and not self._selection.longest:
@@ -141,7 +166,10 @@ class Syntax(Modality):
         return self._selection.apply(entries)
 
     def to_example(self, value: Any, id: str) -> Example:
-        return Example(id, *clean(to_tree(value), self.function_tags))
+        tree = without_lemmas(to_tree(value), self.leaves or WORDS)
+        if tree.label == EMPTY:
+            return Example(id, Sentence(()))
+        return Example(id, *clean(tree, self.function_tags))
 
     def to_input(self, value: Any) -> Sentence:
         if isinstance(value, Sentence):
@@ -155,7 +183,9 @@ class Syntax(Modality):
         if isinstance(value, list | tuple) and value and all(map(_is_pair, value)):
             words, tags = zip(*value, strict=True)
             return Sentence(super().to_input(words), super().to_input(tags))
-        if self.tokenize and isinstance(value, str):
+        if self.prose and isinstance(value, str) and count_sentences(value) > 1:
+            raise InputError("this is more than one sentence; read_inputs splits a file of prose")
+        if (self.tokenize or self.prose) and isinstance(value, str):
             return Sentence(super().to_input(tokenise(value)), raw=True)
         tokens = super().to_input(value)
         return split_tagged(tokens) if self.tags else Sentence(tokens)
@@ -199,10 +229,12 @@ class Syntax(Modality):
     ) -> list[tuple[Example, Example]]:
         if gold and self._selection.leaves_out:
             return pair_sentences(gold, predicted, self._selection)
+        if self.evalb:
+            gold, predicted = with_equal_lines(gold, predicted)
         return super().pair_entries(gold, predicted)
 
     def match(self, gold: Example, predicted: Example) -> Mapping[str, Match]:
-        if predicted.tree and not gold.tree:
+        if predicted.tree and not (gold.tree or self.evalb):
             raise InputError("the gold tree is missing", gold.source, gold.line)
         if self._scores_spans:
             return match_spans(gold, predicted, self.binarise)
@@ -216,33 +248,18 @@ class Syntax(Modality):
         return summarise(comparisons, self._parameters.cutoff)
 
     def _compare(self, gold: Example, predicted: Example) -> Comparison | None:
-        return gold.tree and compare_trees(gold.tree, predicted.tree, self._parameters, self.evalb)
+        if not (gold.tree or self.evalb):
+            return None
+        return compare_trees(gold.tree, predicted.tree, self._parameters, self.evalb)
 
     @property
     def _parameters(self) -> Parameters:
+        if not self.param:
+            return COLLINS if self.evalb else DEFAULT
         if self.param not in self._read_parameters:
-            read = read_parameters(Source.open(self.param)) if self.param else Parameters()
-            self._read_parameters = {self.param: read}
+            self._read_parameters = {self.param: read_parameters(Source.open(self.param))}
         return self._read_parameters[self.param]
 
 
 def _is_pair(token: object) -> bool:
     return isinstance(token, tuple | list) and len(token) == 2
-
-
-def _as_written(source: Source) -> Iterator[Example | InputError]:
-    """Read as EVALB does: nothing is cleaned, and where a file has a sentence a line, a blank line
-    is a sentence without a tree and several trees on a line are one sentence."""
-    by_line: dict[int, list[Tree]] = defaultdict(list)
-    for entry in read_trees(source):
-        if isinstance(entry, InputError):
-            yield entry
-        else:
-            by_line[entry[0]] += filter(None, entry[1:])
-    lines = source.lines()
-    one_a_line = all(line.count("(") == line.count(")") for line in lines)
-    for number, line in enumerate(lines[: max(by_line, default=0)], 1):
-        if number in by_line or (one_a_line and not line.strip()):
-            trees = by_line.get(number, [])
-            tree = Tree(TOP, trees) if len(trees) > 1 else next(iter(trees), None)
-            yield Example(f"{source.stem}/{number}", None, tree, source.name, number)

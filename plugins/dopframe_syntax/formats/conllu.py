@@ -1,21 +1,24 @@
-"""Reading CoNLL-U, and CoNLL-X, whose columns stand in the same places."""
+"""Reading CoNLL-U, CoNLL-X, whose columns stand in the same places, and CoNLL-U Plus.
+
+The `conllu` package is not used: its errors name no line, and it checks no heads.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dopframe import InputError, Source
 from dopframe_syntax.formats import punctuation
 from dopframe_syntax.formats.dependencies import Token, Utterance
-from dopframe_syntax.formats.treebank import escape
+from dopframe_syntax.formats.dialects import escape
+from dopframe_syntax.formats.foreign import start_of
 from dopframe_syntax.sentence import Sentence
 
-_SUFFIXES = (".conllu", ".conll")
+_SUFFIXES = (".conllu", ".conll", ".conllx", ".conllup", ".cupt")
 _COLUMNS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
 _MISSING = ("_", "")
-_SAMPLE = 2**14
 
 # These also find a file that has lost columns or tabs, so that it is not taken for sentences.
 _SIGNS = re.compile(
@@ -24,21 +27,27 @@ _SIGNS = re.compile(
       | (\t[^\t\n]*){2,8}\t_[\t\n]            # an empty column
       | ([ ]+\S+){5}[ ]+(\d+|_)[ ]+\S+[ ]+\S+[ ]+(_|\S+=\S+)[ ]*\n
     )
+    | \n"?\#[ \t]*global\.columns[ \t]*=
     | \n"?\#[ ]*(sent_id|text)[ ]*=.*\n+[ "]*1(-\d+)?[\t ,;"]""",
     re.VERBOSE,
 )
+_FIRST_COMMENT = re.compile(r"\s*#\s*(newdoc|newpar|[\w.]+\s*=)")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")
 _SPACES = re.compile(r"\s+", re.ASCII)
 
 
+#: A line's number, and its cells by the names of their columns.
+_Row = tuple[int, Mapping[str, str]]
+
+
 def holds_conllu(source: Source) -> bool:
-    if source.suffix in _SUFFIXES:
-        return True
-    head = source.data[:_SAMPLE]
-    # Only UTF-16 and UTF-32 need decoding here; the signs are ASCII.
-    text = source.text()[:_SAMPLE] if b"\0" in head else head.decode("utf-8-sig", "replace")
-    return bool(_SIGNS.search("\n" + text.replace("\r", "\n") + "\n"))
+    return source.suffix in _SUFFIXES or bool(_SIGNS.search(f"\n{start_of(source)}\n"))
+
+
+def may_open_conllu(start: Source) -> bool:
+    """Whether a stream is CoNLL-U, of which only the first comments may have come."""
+    return holds_conllu(start) or bool(_FIRST_COMMENT.match(start_of(start)))
 
 
 @dataclass
@@ -46,6 +55,7 @@ class _Block:
     """The lines of one sentence."""
 
     line: int
+    columns: Sequence[str]
     comments: dict[str, str] = field(default_factory=dict)
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
 
@@ -53,7 +63,12 @@ class _Block:
 def read_conllu(source: Source, with_heads: bool) -> Iterator[Utterance | InputError]:
     """The sentences of a file. Unless `with_heads`, those without dependencies are welcome."""
     stem = source.stem
+    needed = ("FORM", "HEAD") if with_heads else ("FORM",)
     for number, block in enumerate(_blocks(source), 1):
+        if lacking := [name for name in needed if name not in block.columns]:
+            cause = f"this CoNLL-U Plus file has no column {' or '.join(lacking)}"
+            yield InputError(cause, source.name, block.line)
+            return
         try:
             tokens = _tokens(block, with_heads)
         except InputError as error:
@@ -73,35 +88,49 @@ def read_conllu(source: Source, with_heads: bool) -> Iterator[Utterance | InputE
 
 def _blocks(source: Source) -> Iterator[_Block]:
     block: _Block | None = None
-    after_blank = False
+    columns, after_blank = _COLUMNS, False
     for number, line in enumerate(source.lines(), 1):
         if not (text := line.strip()):
             after_blank = True
             continue
-        is_comment = text.startswith("#")
+        cells = [cell.strip(" ") for cell in line.split("\t")]
+        # Where the words come first, one may begin with a hash.
+        is_word = columns[0] != "ID" and len(cells) == len(columns) > 1 and "=" not in cells[0]
+        is_comment = text.startswith("#") and not is_word
         key, _, value = map(str.strip, text[1:].partition("=")) if is_comment else ("", "", "")
-        columns = [column.strip(" ") for column in line.split("\t")]
-        if key == "global.columns" and value.split() != _COLUMNS:
-            raise InputError("only the ten standard columns can be read", source.name, number)
         if block and (
-            (block.rows and after_blank and not _continues(block, columns[0]))
+            (block.rows and after_blank and not _continues(block, cells))
+            or (block.rows and key == "global.columns")
             or (not block.rows and key == "sent_id" and key in block.comments)
         ):
             yield block
             block = None
-        block = block or _Block(number)
+        block = block or _Block(number, columns)
         after_blank = False
-        if is_comment:
+        if key == "global.columns":
+            block.columns = columns = _declared(value, source.name, number)
+        elif is_comment:
             block.comments[key] = value
         else:
-            block.rows.append((number, columns))
+            block.rows.append((number, cells))
     if block and (block.rows or "sent_id" in block.comments):
         yield block
 
 
-def _continues(block: _Block, id: str) -> bool:
+def _declared(value: str, name: str, line: int) -> list[str]:
+    # Version 1 of the format called the tags UPOSTAG and XPOSTAG.
+    columns = [column.replace("POSTAG", "POS") for column in value.upper().split()]
+    if not columns or len(set(columns)) < len(columns):
+        raise InputError("global.columns must name each column once", name, line)
+    return columns
+
+
+def _continues(block: _Block, cells: Sequence[str]) -> bool:
     """Whether a row goes on where the block stops, so that a blank line before it is a stray."""
-    last = block.rows[-1][1][0]
+    last, id = (
+        dict(zip(block.columns, row, strict=False)).get("ID", "")
+        for row in (block.rows[-1][1], cells)
+    )
     previous, first = _NUMBER.match(last), _NUMBER.match(id)
     if not (previous and first):
         return False
@@ -110,11 +139,11 @@ def _continues(block: _Block, id: str) -> bool:
 
 def _tokens(block: _Block, with_heads: bool) -> tuple[Token, ...]:
     rows = _word_rows(block)
-    is_parsed = with_heads or any(columns[6] not in _MISSING for _, columns in rows)
+    is_parsed = with_heads or any(cells.get("HEAD", "") not in _MISSING for _, cells in rows)
     heads = _heads(rows) if is_parsed else [0] * len(rows)
     tokens = []
-    for (_, (_, form, _, upos, xpos, *_)), head in zip(rows, heads, strict=True):
-        word = _escaped(form)
+    for (_, cells), head in zip(rows, heads, strict=True):
+        word, upos, xpos = _escaped(cells["FORM"]), cells.get("UPOS", ""), cells.get("XPOS", "")
         tag = _escaped(next((tag for tag in (xpos, upos) if tag not in _MISSING), ""))
         is_punctuation = upos == "PUNCT" or punctuation.is_punctuation(word, tag)
         tokens.append(Token(word, tag, is_punctuation, head if with_heads else 0))
@@ -125,34 +154,37 @@ def _escaped(text: str) -> str:
     return _SPACES.sub("_", escape(text))
 
 
-def _word_rows(block: _Block) -> list[tuple[int, list[str]]]:
+def _word_rows(block: _Block) -> list[_Row]:
     """A multiword token only repeats its words, and an empty node is no part of the basic tree."""
-    rows: list[tuple[int, list[str]]] = []
-    for line, columns in block.rows:
-        if len(columns) < len(_COLUMNS) or any(columns[len(_COLUMNS) :]):
-            cause = f"expected {len(_COLUMNS)} columns with tabs between them, found {len(columns)}"
+    rows: list[_Row] = []
+    width = len(block.columns)
+    for line, values in block.rows:
+        if len(values) < width or any(values[width:]):
+            cause = f"expected {width} columns with tabs between them, found {len(values)}"
             raise InputError(cause, line=line)
-        if _RANGE_OR_EMPTY_NODE.fullmatch(columns[0]):
+        cells = dict(zip(block.columns, values, strict=False))
+        expected = str(len(rows) + 1)
+        id = cells.get("ID", expected)
+        if _RANGE_OR_EMPTY_NODE.fullmatch(id):
             continue
-        if columns[0] != str(len(rows) + 1):
-            hint = "; a blank line must end each sentence" if columns[0] == "1" else ""
-            cause = f"expected the ID {len(rows) + 1}, found {columns[0][:40]!r}{hint}"
-            raise InputError(cause, line=line)
-        if not columns[1]:
+        if id != expected:
+            hint = "; a blank line must end each sentence" if id == "1" else ""
+            raise InputError(f"expected the ID {expected}, found {id[:40]!r}{hint}", line=line)
+        if not cells["FORM"]:
             raise InputError("the FORM column is empty", line=line)
-        rows.append((line, columns))
+        rows.append((line, cells))
     if not rows:
         raise InputError("the sentence has no words")
     return rows
 
 
-def _heads(rows: Sequence[tuple[int, list[str]]]) -> list[int]:
+def _heads(rows: Sequence[_Row]) -> list[int]:
     heads = []
-    for line, columns in rows:
-        if not _NUMBER.fullmatch(columns[6]) or int(columns[6]) > len(rows):
-            cause = f"the HEAD must be a number from 0 to {len(rows)}, not {columns[6][:40]!r}"
+    for line, cells in rows:
+        if not _NUMBER.fullmatch(head := cells["HEAD"]) or int(head) > len(rows):
+            cause = f"the HEAD must be a number from 0 to {len(rows)}, not {head[:40]!r}"
             raise InputError(cause, line=line)
-        heads.append(int(columns[6]))
+        heads.append(int(head))
     rooted = {0}
     for start in range(1, len(heads) + 1):
         path: set[int] = set()

@@ -24,9 +24,9 @@ _ESCAPED_BRACKET = re.compile(r"-[LR][RCS]B-")
 
 
 def is_punctuation(word: str, tag: str) -> bool:
-    """By its tag; without one, whether it lacks letters and digits."""
-    if tag:
-        return tag in TAGS
+    """By its tag; without one, or where it is its own tag, whether it lacks letters and digits."""
+    if tag and (tag != word or tag in TAGS):
+        return tag in TAGS or tag.startswith("$-LRB-")
     return not any(map(str.isalnum, _ESCAPED_BRACKET.sub("", word)))
 
 

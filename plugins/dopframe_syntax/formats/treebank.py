@@ -1,90 +1,98 @@
-"""Treebanks as they are published, reduced to what parsers are trained and scored on."""
+"""Reading treebanks in brackets, from files and from Python's objects."""
 
 from __future__ import annotations
 
-import re
+import logging
+import os
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
+from itertools import chain, islice
 from typing import Any
 
 from dopframe import Example, InputError, Source, Tree, read_brackets
-from dopframe_syntax.categories import EMPTY, TOP, category
+from dopframe_syntax.categories import EMPTY, SEVERAL
+from dopframe_syntax.formats.cleaning import OnlyMarkup, clean
+from dopframe_syntax.formats.dialects import escape, standard_brackets
+from dopframe_syntax.formats.lemmas import WORDS, guess_leaves, without_lemmas
 from dopframe_syntax.sentence import Sentence
+
+log = logging.getLogger("dopframe.syntax")
 
 #: Low enough that this plugin may recurse over trees.
 MAX_NESTING = 500
+_TREES_TO_GUESS_FROM = 10
 
-# How other parsers write a failure, and a stand-in that the bracket reader takes.
-_NO_TREE = re.compile(r"^[ \t]*\((?:[ \t]*\([ \t]*\))?[ \t]*\)[ \t]*$", re.MULTILINE)
-_NO_TREE_MARK = f"({EMPTY} *)"
-# Some treebanks leave a bracket unescaped under the tag for brackets.
-_BARE_BRACKET = re.compile(r"\((-[LR]RB-|PUNCT|PU|SYM) ([()])\)")
+#: A tree as it is written, with its line; None for another parser's failure.
+_Written = tuple[int, Tree | None]
 
 
-def read_trees(source: Source) -> Iterator[tuple[int, Tree | None] | InputError]:
-    """Each tree as it is written, with its line; None for another parser's failure."""
-    text = _NO_TREE.sub(_NO_TREE_MARK, source.text())
-    text = _BARE_BRACKET.sub(lambda found: f"({found[1]} {escape(found[2])})", text)
+def _read_trees(source: Source, text: str) -> Iterator[_Written | InputError]:
     for entry in read_brackets(replace(source, data=text.encode(), encoding="utf-8"), MAX_NESTING):
-        is_mark = not isinstance(entry, InputError) and entry[1].label == EMPTY
-        yield (entry[0], None) if is_mark else entry  # type: ignore[index]
+        is_failure = not isinstance(entry, InputError) and entry[1].label == EMPTY
+        yield (entry[0], None) if is_failure else entry  # type: ignore[index]
 
 
-def read_treebank(source: Source, function_tags: bool = False) -> Iterator[Example | InputError]:
-    stem = source.stem
-    for number, entry in enumerate(read_trees(source), 1):
+def read_treebank(
+    source: Source, function_tags: bool = False, leaves: str | None = None
+) -> Iterator[Example | InputError]:
+    """The cleaned trees of a file. What its `leaves` hold is guessed, unless it is given."""
+    entries = _read_trees(source, standard_brackets(source.text()))
+    first = list(islice(entries, _TREES_TO_GUESS_FROM))
+    if leaves is None:
+        leaves = guess_leaves(tree for e in first if isinstance(e, tuple) and (tree := e[1]))
+        if leaves != WORDS:
+            _announce(leaves, os.path.dirname(source.name))
+    stem, is_historical, markup = source.stem, source.suffix == ".psd", 0
+    for number, entry in enumerate(chain(first, entries), 1):
         if isinstance(entry, InputError):
             yield entry
             continue
         line, tree = entry
+        sentence = Sentence(())
         try:
-            sentence, tree = clean(tree, function_tags) if tree else (Sentence(()), None)
+            if tree:
+                sentence, tree = clean(without_lemmas(tree, leaves), function_tags, is_historical)
+        except OnlyMarkup:
+            markup += 1
         except InputError as error:
             yield error.at(source.name, line)
         else:
             yield Example(f"{stem}/{number}", sentence, tree, source.name, line)
+    if markup:
+        log.info("%s: passed over %d tree(s) of markup alone, such as CODE", source.name, markup)
 
 
-def clean(tree: Tree, function_tags: bool = False) -> tuple[Sentence, Tree]:
-    """Drop empty elements, and unless asked to keep them, function tags and indices. Name an
-    unlabelled root TOP."""
-    words: list[str] = []
-
-    def visit(node: Tree) -> Tree | None:
-        children: list[Tree | str] = []
-        changed = is_phrase = False
-        for child in node.children:
-            if isinstance(child, str):
-                words.append(child)
-                children.append(child)
-                continue
-            is_phrase = True
-            if child.label == EMPTY:
-                changed = True
-            elif isinstance(word := child.children[0], str) and len(child.children) == 1:
-                words.append(word)
-                children.append(child)
-            else:
-                if kept := visit(child):
-                    children.append(kept)
-                changed = changed or kept is not child
-        label = node.label if function_tags or not is_phrase else category(node.label)
-        if not changed and label and label == node.label:
-            return node
-        return Tree(label or TOP, children) if children else None
-
-    if (cleaned := visit(tree)) is None:
-        raise InputError("the tree has only empty elements")
-    return Sentence(tuple(words)), cleaned
+@lru_cache(maxsize=1)
+def _announce(leaves: str, folder: str) -> None:
+    """Once for a run of files in one folder."""
+    place = f" in {folder}" if folder else ""
+    log.info("leaves%s are read as %s; pass --leaves if that is wrong", place, leaves)
 
 
-def escape(word: str) -> str:
-    return word.replace("(", "-LRB-").replace(")", "-RRB-")
+def read_as_evalb(source: Source) -> Iterator[Example | InputError]:
+    """Nothing is cleaned, and where a file has a sentence a line, a blank line is a sentence
+    without a tree and several trees on a line are one sentence."""
+    text = standard_brackets(source.text())
+    by_line: dict[int, list[Tree]] = defaultdict(list)
+    for entry in _read_trees(source, text):
+        if isinstance(entry, InputError):
+            yield entry
+        else:
+            by_line[entry[0]] += filter(None, entry[1:])
+    lines = text.removesuffix("\n").split("\n") if text else []
+    one_a_line = all(line.count("(") == line.count(")") for line in lines)
+    for number, line in enumerate(lines, 1):
+        if number in by_line or (one_a_line and not line.strip()):
+            trees = by_line.get(number, [])
+            tree = Tree(SEVERAL, trees) if len(trees) > 1 else next(iter(trees), None)
+            yield Example(f"{source.stem}/{number}", None, tree, source.name, number)
 
 
 def to_tree(value: Any) -> Tree:
     """A Tree from brackets, a Tree, or an NLTK tree."""
-    tree = Tree.from_brackets(value) if isinstance(value, str) else value
+    tree = Tree.from_brackets(standard_brackets(value)) if isinstance(value, str) else value
     return _copy(tree, 1)
 
 

@@ -1,78 +1,26 @@
-"""PARSEVAL scores as EVALB (Sekine and Collins) computes them, with its parameter files."""
+"""PARSEVAL scores as EVALB (Sekine and Collins) computes them."""
 
 from __future__ import annotations
 
-import logging
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, compress
+from operator import eq
 
-from dopframe import InputError, Match, Source, Tree
-from dopframe_syntax.categories import EMPTY, WRAPPERS, category
+from dopframe import Example, InputError, Match, Tree
+from dopframe_syntax.categories import SEVERAL, category
+from dopframe_syntax.scoring.evalb_parameters import Parameters
 from dopframe_syntax.sentence import is_preterminal, tagged_words
 
-log = logging.getLogger("dopframe.syntax")
-
-_ARITY = {
-    "DEBUG": 1,
-    "MAX_ERROR": 1,
-    "CUTOFF_LEN": 1,
-    "LABELED": 1,
-    "DELETE_LABEL": 1,
-    "DELETE_LABEL_FOR_LENGTH": 1,
-    "QUOTE_LABEL": 1,
-    "EQ_LABEL": 2,
-    "EQ_WORD": 2,
-}
+SKIPPED, MISMATCHED = "skipped", "mismatched"
+# The words that one parser takes for punctuation and another for a possessive or a conjunction.
+_QUOTES = ("'", '"', "/")
+_TAIL = re.compile(r"[-=].*")
 
 Bracket = tuple[str, int, int]
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The defaults are those of COLLINS.prm, with ROOT and VROOT deleted like TOP."""
-
-    cutoff: int = 40
-    labelled: bool = True
-    deleted: frozenset[str] = frozenset([*WRAPPERS, EMPTY, ",", ":", "``", "''", "."])
-    deleted_for_length: frozenset[str] = frozenset([EMPTY])
-    #: Each label or word that has equals, with the one that stands for them all.
-    equal_labels: Mapping[str, str] = field(default_factory=lambda: {"PRT": "ADVP"})
-    equal_words: Mapping[str, str] = field(default_factory=dict)
-
-
-def read_parameters(source: Source) -> Parameters:
-    values: dict[str, list[list[str]]] = {key: [] for key in _ARITY}
-    for number, line in enumerate(source.lines(), 1):
-        if not line.strip() or line.lstrip().startswith("#"):
-            continue
-        key, *arguments = line.split()
-        if key not in _ARITY:
-            raise InputError(f"unknown parameter {key!r}", source.name, number)
-        if len(arguments) != _ARITY[key]:
-            raise InputError(f"{key} takes {_ARITY[key]} value(s)", source.name, number)
-        if key in ("CUTOFF_LEN", "LABELED") and not arguments[0].isdecimal():
-            raise InputError(f"{key} takes a number, not {arguments[0]!r}", source.name, number)
-        values[key].append(arguments)
-    if values["QUOTE_LABEL"]:
-        log.warning("%s: QUOTE_LABEL is ignored; without --evalb it is not needed", source.name)
-    return Parameters(
-        int(values["CUTOFF_LEN"][-1][0]) if values["CUTOFF_LEN"] else Parameters.cutoff,
-        bool(int(values["LABELED"][-1][0])) if values["LABELED"] else Parameters.labelled,
-        frozenset(label for (label,) in values["DELETE_LABEL"]),
-        frozenset(label for (label,) in values["DELETE_LABEL_FOR_LENGTH"]),
-        _representatives(values["EQ_LABEL"]),
-        _representatives(values["EQ_WORD"]),
-    )
-
-
-def _representatives(pairs: list[list[str]]) -> dict[str, str]:
-    chosen: dict[str, str] = {}
-    for one, other in pairs:
-        kept, merged = chosen.get(one, one), chosen.get(other, other)
-        chosen = {name: kept if head == merged else head for name, head in chosen.items()}
-        chosen[merged] = kept
-    return chosen
+_Tagged = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -81,14 +29,15 @@ class Comparison:
 
     length: int
     problem: str | None = None
-    gold: Counter[Bracket] = field(default_factory=Counter)
-    predicted: Counter[Bracket] = field(default_factory=Counter)
+    matched: Sequence[Bracket] = ()
+    gold: Sequence[Bracket] = ()
+    predicted: Sequence[Bracket] = ()
     words: int = 0
     right_tags: int = 0
 
     @property
     def match(self) -> Match:
-        return Match.of(self.gold.elements(), self.predicted.elements())
+        return Match(len(self.matched), len(self.gold), len(self.predicted))
 
     @property
     def crossing(self) -> int:
@@ -96,66 +45,117 @@ class Comparison:
         spans = {(start, end) for _, start, end in self.gold}
         return sum(
             any(a < start < b < end or start < a < end < b for a, b in spans)
-            for _, start, end in self.predicted.elements()
+            for _, start, end in self.predicted
         )
 
 
-SKIPPED, MISMATCHED = "skipped", "mismatched"
-
-
 def compare_trees(
-    gold: Tree, predicted: Tree | None, parameters: Parameters, as_evalb: bool
+    gold: Tree | None, predicted: Tree | None, parameters: Parameters, as_evalb: bool
 ) -> Comparison:
     """EVALB deletes words by each tree's own tags, and so loses any sentence whose punctuation is
     tagged differently. Unless `as_evalb`, the gold tags decide for both."""
-    expected, found = tagged_words(gold), tagged_words(predicted) if predicted else []
+    expected, found = (tagged_words(tree) if tree else [] for tree in (gold, predicted))
     length = sum(tag not in parameters.deleted_for_length for _, tag in expected)
     gold_kept = [tag not in parameters.deleted for _, tag in expected]
     kept = [tag not in parameters.deleted for _, tag in found] if as_evalb else gold_kept
+    same_word = parameters.equal_words.hold
+    if as_evalb and not any(kept):
+        return Comparison(length, SKIPPED)
+    if sum(gold_kept) != sum(kept):
+        _restore_quotes(expected, gold_kept, found, kept, parameters)
+    pairs = list(zip(compress(expected, gold_kept), compress(found, kept), strict=False))
     if as_evalb:
-        if not any(kept):
-            return Comparison(length, SKIPPED)
-        if _words(_only(expected, gold_kept), parameters) != _words(_only(found, kept), parameters):
+        if sum(gold_kept) != sum(kept) or not all(same_word(a, b) for (a, _), (b, _) in pairs):
             return Comparison(length, MISMATCHED)
     elif predicted:
-        require_same(_words(expected, parameters), _words(found, parameters))
-    equal = parameters.equal_labels
-    tags = zip(_only(expected, gold_kept), _only(found, kept), strict=False)
+        require_same([word for word, _ in expected], [word for word, _ in found], same_word)
+    wanted = _brackets(gold, gold_kept, parameters, as_evalb)
+    given = _brackets(predicted, kept, parameters, as_evalb)
+    names = parameters.equal_labels.names
+
+    def named(brackets: list[Bracket]) -> list[Bracket]:
+        return [(names.get(label, label), start, end) for label, start, end in brackets]
+
     return Comparison(
         length,
         None,
-        _brackets(gold, gold_kept, parameters),
-        _brackets(predicted, kept, parameters) if predicted else Counter(),
+        named(_matched(wanted, given, parameters)),
+        named(wanted),
+        named(given),
         sum(gold_kept),
-        sum(equal.get(one, one) == equal.get(other, other) for (_, one), (_, other) in tags),
+        sum(parameters.equal_labels.hold(one, other) for (_, one), (_, other) in pairs),
     )
 
 
-def _only(tagged: list[tuple[str, str]], kept: list[bool]) -> list[tuple[str, str]]:
-    return [pair for pair, keep in zip(tagged, kept, strict=False) if keep]
-
-
-def _words(tagged: list[tuple[str, str]], parameters: Parameters) -> list[str]:
-    return [parameters.equal_words.get(word, word) for word, _ in tagged]
-
-
-def require_same(expected: list[str], found: list[str]) -> None:
+def require_same(
+    expected: list[str], found: list[str], same: Callable[[str, str], bool] = eq
+) -> None:
     for position, (one, other) in enumerate(zip(expected, found, strict=False), 1):
-        if one != other:
+        if not same(one, other):
             raise InputError(f"word {position} is {other!r}, but {one!r} in the gold tree")
     if len(expected) != len(found):
         raise InputError(f"the tree has {len(found)} words, but the gold tree {len(expected)}")
 
 
-def _brackets(tree: Tree, kept: list[bool], parameters: Parameters) -> Counter[Bracket]:
-    position = [0]
-    for keep in kept:
-        position.append(position[-1] + keep)
-    brackets: Counter[Bracket] = Counter()
-    for node, start, end in tree.spans():
-        label = category(node.label)
-        if is_preterminal(node) or label in parameters.deleted or position[start] == position[end]:
-            continue
-        label = parameters.equal_labels.get(label, label) if parameters.labelled else ""
-        brackets[label, position[start], position[end]] += 1
+def with_equal_lines(
+    gold: Sequence[Example], predicted: Sequence[Example]
+) -> tuple[Sequence[Example], Sequence[Example]]:
+    """Without the blank lines that only one file has: at its end, or between the gold trees."""
+    for expected in (gold, [example for example in gold if example.tree]):
+        common = min(len(expected), len(predicted))
+        if not any(example.tree for example in (*expected[common:], *predicted[common:])):
+            return expected[:common], predicted[:common]
+    return gold, predicted
+
+
+def _restore_quotes(
+    expected: _Tagged, gold_kept: list[bool], found: _Tagged, kept: list[bool], rules: Parameters
+) -> None:
+    """QUOTE_LABEL: a quote that only one tree deletes stays in both."""
+    gold_quotes, quotes = (
+        [n for n, (word, tag) in enumerate(tagged) if word in _QUOTES and tag in rules.quotes]
+        for tagged in (expected, found)
+    )
+    for place in quotes:
+        for gold_place in gold_quotes:
+            is_level = sum(gold_kept[:gold_place]) == sum(kept[:place])
+            if is_level and gold_kept[gold_place] != kept[place]:
+                gold_kept[gold_place] = kept[place] = True
+
+
+def _brackets(
+    tree: Tree | None, kept: list[bool], parameters: Parameters, as_evalb: bool
+) -> list[Bracket]:
+    """Parents come before their children."""
+    if tree is None:
+        return []
+    position = [0, *accumulate(kept)]
+    spans = list(tree.spans())[::-1]
+    brackets = []
+    for node, start, end in spans[_count_wrappers(tree, parameters) :]:
+        label = _TAIL.sub("", node.label) if as_evalb else category(node.label)
+        is_deleted = label in parameters.deleted_phrases or label == SEVERAL
+        if not (is_preterminal(node) or is_deleted or position[start] == position[end]):
+            brackets.append((label if parameters.labelled else "", position[start], position[end]))
     return brackets
+
+
+def _count_wrappers(node: Tree | str, parameters: Parameters) -> int:
+    if isinstance(node, str) or node.label not in parameters.wrappers:
+        return 0
+    return 1 + (len(node.children) == 1 and _count_wrappers(node.children[0], parameters))
+
+
+def _matched(gold: list[Bracket], given: list[Bracket], parameters: Parameters) -> list[Bracket]:
+    """Each gold bracket takes the first one of its span that equals it and is still free."""
+    free = defaultdict(list)
+    for label, start, end in given:
+        free[start, end].append(label)
+    matched = []
+    for label, start, end in gold:
+        for other in free[start, end]:
+            if parameters.equal_labels.hold(label, other):
+                free[start, end].remove(other)
+                matched.append((label, start, end))
+                break
+    return matched

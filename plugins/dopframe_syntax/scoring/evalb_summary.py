@@ -54,7 +54,7 @@ def _summary(comparisons: Sequence[Comparison]) -> dict[str, float]:
         "skipped": sum(one.problem == SKIPPED for one in comparisons),
         "valid": len(valid),
         **_totals(valid),
-        "complete_match": _percent(sum(one.gold == one.predicted for one in valid), len(valid)),
+        "complete_match": _percent(sum(len(set(one.match)) == 1 for one in valid), len(valid)),
         "average_crossing": sum(crossing) / max(len(valid), 1),
         "no_crossing": _percent(crossing.count(0), len(valid)),
         "two_or_less_crossing": _percent(sum(count <= 2 for count in crossing), len(valid)),
@@ -67,9 +67,9 @@ def _summary(comparisons: Sequence[Comparison]) -> dict[str, float]:
 def _by_label(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
     matched, gold, predicted = Counter[str](), Counter[str](), Counter[str]()
     for one in comparisons:
-        found = (one.gold & one.predicted, one.gold, one.predicted)
+        found = (one.matched, one.gold, one.predicted)
         for counts, brackets in zip((matched, gold, predicted), found, strict=True):
-            counts.update(label for label, _, _ in brackets.elements())
+            counts.update(label for label, _, _ in brackets)
     labels = sorted(gold.keys() | predicted.keys(), key=lambda label: (-gold[label], label))
     return [
         {"label": label, **_bracketing(matched[label], gold[label], predicted[label])}
