@@ -2,12 +2,15 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import click
 
 import dopframe
 from dopframe.cli import choices, shared
+from dopframe.model.skipping import counting_skips
+from dopframe.model.streaming import stream_inputs
 
 log = logging.getLogger("dopframe")
 
@@ -42,22 +45,31 @@ def command(
     """Analyse inputs: one result for each, in order.
 
     MODEL is a file, or a modality's name for its default model. An INPUT is a file, a folder, a
-    corpus name, or - for standard input.
+    corpus name, or - for standard input, whose lines are answered as they arrive.
     """
     model = dopframe.load(model_name)
     given = {name: reading.pop(name) for name in choices.OBJECTIVE_SETTINGS}
     chosen, own = model.modality._claim_flags(given)
     modality = model.modality.configured(**settings, **own)
-    examples = dopframe.read_inputs(modality, inputs, **reading)
     how: dict[str, Any] = {"prune": not no_prune, "k_best": k_best, "leave_out": leave_out}
     how |= chosen
-    if jobs == 1 and scheduler is None:
-        analyses = model.parse_all(examples, objective, **how)
-    else:
+
+    def analyse(examples: list[dopframe.Example]) -> Iterator[dopframe.Analysis]:
+        if jobs == 1 and scheduler is None:
+            return model.parse_all(examples, objective, **how)
         from dopframe.workers.parsing import parse_batch
 
-        analyses = parse_batch(model, examples, objective, jobs=jobs, scheduler=scheduler, **how)
-    shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
+        return parse_batch(model, examples, objective, jobs=jobs, scheduler=scheduler, **how)
+
+    with counting_skips(reading["skip_bad"]):
+        # A cluster would be sent the model again for each batch.
+        if inputs == ("-",) and scheduler is None:
+            # Bad arguments are refused before any line is awaited.
+            analyse([])
+            analyses = chain.from_iterable(map(analyse, stream_inputs(modality, **reading)))
+        else:
+            analyses = chain(analyse(dopframe.read_inputs(modality, inputs, **reading)))
+        shared.emit(dopframe.write(modality, _with_caveats(analyses), format), output)
 
 
 def _with_caveats(analyses: Iterable[dopframe.Analysis]) -> Iterator[dopframe.Analysis]:

@@ -135,8 +135,22 @@ class Modality:
 
     def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
         """The inputs of a file: one a line, each passed to `to_input`."""
+        yield from self._one_a_line(source, source.lines())
+
+    def stream_inputs(
+        self, start: Source, lines: Iterable[str]
+    ) -> Iterator[Example | InputError] | None:
+        """What `read_inputs` would give, from lines that are still arriving.
+
+        `start` holds the first of them, to tell the format by. Return None, and take no line, for
+        a format that must be read whole. That is the default where `read_inputs` is overridden.
+        """
+        is_ours = type(self).read_inputs is Modality.read_inputs
+        return self._one_a_line(start, lines) if is_ours else None
+
+    def _one_a_line(self, source: Source, lines: Iterable[str]) -> Iterator[Example | InputError]:
         stem = source.stem
-        for number, line in enumerate(source.lines(), 1):
+        for number, line in enumerate(lines, 1):
             try:
                 yield Example(f"{stem}/{number}", self.to_input(line), None, source.name, number)
             except InputError as error:

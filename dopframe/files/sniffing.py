@@ -14,8 +14,18 @@ from dopframe.support.errors import InputError
 log = logging.getLogger("dopframe")
 
 _SAMPLE_LINES = 200
-_TREEBANK_SUFFIXES = (".mrg", ".ptb", ".penn", ".tree", ".trees")
-_DATA_SUFFIXES = (*_TREEBANK_SUFFIXES, ".txt", ".conll", ".conllu", ".json", ".jsonl", ".gz")
+_TREEBANK_SUFFIXES = (".mrg", ".ptb", ".penn", ".tree", ".trees", ".psd", ".prd", ".gld", ".tbf")
+_DATA_SUFFIXES = (
+    *_TREEBANK_SUFFIXES,
+    ".txt",
+    ".conll",
+    ".conllu",
+    ".conllup",
+    ".json",
+    ".jsonl",
+    ".gz",
+    ".zip",
+)
 
 _LABEL = r"[A-Z][^\s()a-z]*"
 _COMMENT = re.compile(r"\s*(#|%|;|//|\*|<[^()]*>\s*$)")

@@ -12,7 +12,8 @@ from typing import Any
 
 from dopframe.contract.modality import Modality
 from dopframe.files.sniffing import looks_like_path
-from dopframe.files.sources import Source, open_sources
+from dopframe.files.sources import Source, exists, is_blank, open_sources, unzipped
+from dopframe.model.skipping import count_unusable, counting_skips, skip_or_raise
 from dopframe.registry.manager import find_modality, registry
 from dopframe.support.collector import collector_paused
 from dopframe.support.errors import InputError, UsageError, unknown
@@ -22,6 +23,7 @@ from dopframe.trees.example import Corpus, Example
 log = logging.getLogger("dopframe")
 
 Entry = Example | InputError
+Reader = Callable[[Source], Iterable[Entry]]
 
 # How a file of JSON lines begins, in any Unicode encoding.
 _JSON_LINES = re.compile(rb'[\s\x00\xef\xbb\xbf\xfe\xff]*\{[\s\x00]*"')
@@ -90,12 +92,28 @@ def read_inputs(
     With `skip_bad`, a bad entry is logged and keeps its place, with None for its input.
     """
     kind = find_modality(modality, **settings)
-    examples = []
-    for entry in kind.select_entries(_entries(kind, inputs, kind.read_inputs, encoding)):
-        if isinstance(entry, InputError):
-            report_bad(entry, skip_bad)
-            entry = Example(f"{entry.source}:{entry.line}", None, None, entry.source, entry.line)
-        examples.append(replace(entry, tree=None))
+    entries = kind.select_entries(_entries(kind, inputs, kind.read_inputs, encoding))
+    return placed_inputs(entries, skip_bad)
+
+
+def placed_inputs(entries: Iterable[Entry], skip_bad: bool) -> list[Example]:
+    """Entries without their trees, and with a stand-in for each bad one."""
+    examples, has_inputs = [], False
+    with counting_skips(skip_bad) as totals:
+        for entry in entries:
+            # An error without a line is about a whole file.
+            has_inputs = has_inputs or isinstance(entry, Example) or entry.line is not None
+            if isinstance(entry, InputError):
+                skip_or_raise(entry, skip_bad)
+                totals.skipped += 1
+                entry = Example(
+                    f"{entry.source}:{entry.line}", None, None, entry.source, entry.line
+                )
+            else:
+                totals.kept += 1
+            examples.append(replace(entry, tree=None))
+        if examples and not has_inputs:
+            raise _nothing_kept(len(examples))
     return examples
 
 
@@ -113,9 +131,9 @@ def fetch(name: str, source: str | os.PathLike[str] | None = None) -> None:
 
 
 def report_bad(error: InputError, skip_bad: bool) -> None:
-    if not skip_bad:
-        raise error
-    log.warning("skipped %s", error)
+    """For an entry that was read, and proves bad later."""
+    skip_or_raise(error, skip_bad)
+    count_unusable(error)
 
 
 def locate(error: InputError, example: Example) -> InputError:
@@ -126,15 +144,41 @@ def named_corpus(name: object) -> Corpus | None:
     return registry().offers("corpus").get(name) if isinstance(name, str) else None
 
 
+def holds_records(modality: Modality, read: Reader, source: Source) -> bool:
+    takes_json = read in (modality.read_corpus, modality.read_unlabelled)
+    return takes_json and bool(_JSON_LINES.match(source.data))
+
+
+def some_entry(
+    entries: Iterable[Entry], modality: Modality, name: str, has_content: Callable[[], bool]
+) -> Iterator[Entry]:
+    """The entries of a file, or an error if all its content was passed over."""
+    entry = None
+    for entry in entries:
+        yield entry
+    if entry is None and has_content():
+        cause = f"there is no {modality.name} entry in it, only what reads as comments or markup"
+        yield InputError(cause, name)
+
+
 def _examples(entries: Iterable[Entry], skip_bad: bool) -> list[Example]:
-    examples = []
-    with collector_paused():
+    examples, skipped = [], 0
+    with collector_paused(), counting_skips(skip_bad) as totals:
         for entry in track(entries, "Reading"):
             if isinstance(entry, Example):
                 examples.append(entry)
             else:
-                report_bad(entry, skip_bad)
+                skip_or_raise(entry, skip_bad)
+                skipped += 1
+        if skipped and not examples:
+            raise _nothing_kept(skipped)
+        totals.kept += len(examples)
+        totals.skipped += skipped
     return examples
+
+
+def _nothing_kept(skipped: int) -> InputError:
+    return InputError(f"kept 0 entries and skipped {skipped}, so there is nothing to work on")
 
 
 def _is_empty(input: object) -> bool:
@@ -180,12 +224,9 @@ def _tree_or_input(modality: Modality, value: Any, number: int) -> Example:
     return Example(str(number), modality.to_input(value))
 
 
-def _entries(
-    modality: Modality, what: Any, read: Callable[[Source], Iterable[Entry]], encoding: str | None
-) -> Iterator[Entry]:
+def _entries(modality: Modality, what: Any, read: Reader, encoding: str | None) -> Iterator[Entry]:
     # Libraries' own trees and scores are iterable too, so only plain collections are unpacked.
     several = type(what) in (list, tuple) or isinstance(what, Iterator)
-    takes_json = read in (modality.read_corpus, modality.read_unlabelled)
     for number, part in enumerate(what if several else [what], 1):
         if isinstance(part, Example):
             yield part
@@ -193,15 +234,19 @@ def _entries(
             if corpus.modality != modality.name:
                 raise UsageError(f"{part} is a {corpus.modality} corpus, not {modality.name}")
             yield from corpus.load()
-        elif is_name(part):
+        elif isinstance(part, Source) or is_name(part):
             for source in _sources(modality, part, encoding):
-                is_json = takes_json and _JSON_LINES.match(source.data)
-                yield from _records(modality, source) if is_json else read(source)
+                yield from _entries_of_file(modality, read, source)
         else:
             try:
                 yield modality.to_example(part, str(number))
             except InputError as error:
                 yield error.at(f"item {number}")
+
+
+def _entries_of_file(modality: Modality, read: Reader, source: Source) -> Iterator[Entry]:
+    entries = _records(modality, source) if holds_records(modality, read, source) else read(source)
+    return some_entry(entries, modality, source.name, lambda: not is_blank(source.data))
 
 
 def _records(modality: Modality, source: Source) -> Iterator[Entry]:
@@ -229,7 +274,9 @@ def is_name(part: object) -> bool:
 
 
 def _sources(modality: Modality, path: Any, encoding: str | None) -> Iterator[Source]:
-    if path != "-" and not os.path.lexists(path):
+    if isinstance(path, Source):
+        return unzipped(path, modality.suffixes)
+    if not exists(path):
         known = registry().offers("corpus").values()
         names = ", ".join(corpus.name for corpus in known if corpus.modality == modality.name)
         hint = f"; the {modality.name} corpora are {names}" if names else ""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from dopframe.files.sources import Source
 from dopframe.support.errors import InputError
@@ -12,6 +13,9 @@ from dopframe.trees.tree import Tree
 
 # Outside a tree: comments, the Penn Treebank's copyright banner, and SGML headers.
 _COMMENT = re.compile(r"\s*(#|%|;|//|\*|<[^()]*>\s*$)")
+# Inside a tree that is still open, only these: a wrapped line may begin with a word such as `%`.
+_SURE_COMMENT = re.compile(r"(#|%%|//)[^\s()]*(\s+[^\s()]|\s*$)|<[^()]*>\s*$")
+_ONLY_LABELS = re.compile(r"\s*(\(\s*)?\([^\s()]*\s*$")
 _OPENING_LABEL = re.compile(r"\(\s*([^\s()]*)")
 
 
@@ -27,36 +31,88 @@ def read_brackets(
     if "\\(" in text:
         text = text.replace("\\(", "-LRB-").replace("\\)", "-RRB-")
     known = Pieces(Tree)
-    for line, entry in _entries(text.split("\n")):
+    for entry in _with_stray_ends(_entries(text.split("\n"))):
         try:
-            yield from [(line, tree) for tree in parse_brackets(entry, max_nesting, known)]
+            yield from [
+                (entry.line, tree)
+                for tree in parse_brackets("\n".join(entry.lines), max_nesting, known)
+            ]
         except InputError as error:
-            yield InputError(error.cause, source.name, line + (error.line or 1) - 1)
+            last = entry.line + "\n".join(entry.lines).rstrip().count("\n")
+            extent = f" (lines {entry.line} to {last})" if last > entry.line else ""
+            yield InputError(error.cause + extent, source.name, entry.line + (error.line or 1) - 1)
 
 
-def _entries(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """Group lines into trees, so that one unclosed tree does not swallow the next."""
+class _Entry(NamedTuple):
+    line: int
+    lines: list[str]
+    #: How many brackets it leaves open; below 0 if it closes too many.
+    depth: int
+
+
+def _entries(lines: list[str]) -> Iterator[_Entry]:
+    """Group lines into trees, so that one unclosed tree does not swallow the next. Lines at the
+    margin are inside a tree that balances, and are trees of their own after one that does not."""
+    for entry in _groups(lines, 1, at_margin=False):
+        if entry.depth and not _keeps_to_margin(entry.lines):
+            yield from _groups(entry.lines, entry.line, at_margin=True)
+        else:
+            yield entry
+
+
+def _groups(lines: list[str], start: int, at_margin: bool) -> Iterator[_Entry]:
     pending: list[str] = []
-    first = depth = 0
-    for number, line in enumerate(lines, 1):
-        if pending and _starts_sibling(line, pending[0]):
-            yield first, "\n".join(pending)
+    first = depth = margin = 0
+    for number, line in enumerate(lines, start):
+        if pending and not line[: margin + 1].isspace() and _interrupts(line, pending, at_margin):
+            yield _Entry(first, pending, depth)
             pending = []
         if not pending:
             if not line.strip() or _COMMENT.match(line):
                 continue
-            first, depth = number, 0
+            first, depth, margin = number, 0, _indent(line) if at_margin else 0
         pending.append(line)
         depth += line.count("(") - line.count(")")
         if depth <= 0:
-            yield first, "\n".join(pending)
+            yield _Entry(first, pending, depth)
             pending = []
     if pending:
-        yield first, "\n".join(pending)
+        yield _Entry(first, pending, depth)
 
 
-def _starts_sibling(line: str, opening_line: str) -> bool:
-    """Whether an unindented line opens with the same label as the tree that is still open."""
-    opened = _OPENING_LABEL.match(line)
-    root = opened and _OPENING_LABEL.search(opening_line)
-    return bool(opened and root and opened[1] in (root[1], ""))
+def _interrupts(line: str, pending: list[str], at_margin: bool) -> bool:
+    """Whether a line at the margin is no part of the tree that is still open."""
+    opened = _OPENING_LABEL.match(line.lstrip())
+    if not opened:
+        return bool(_SURE_COMMENT.match(line))
+    root = _OPENING_LABEL.search(pending[0])
+    return at_margin or bool(root and opened[1] in (root[1], ""))
+
+
+def _keeps_to_margin(lines: list[str]) -> bool:
+    """Whether a tree is written over several lines without indentation."""
+    is_level = len(lines) > 1 and lines[1].strip() and _indent(lines[1]) <= _indent(lines[0])
+    return bool(is_level and _ONLY_LABELS.match(lines[0]))
+
+
+def _with_stray_ends(entries: Iterable[_Entry]) -> Iterator[_Entry]:
+    """A tree with a closing bracket too many ends early, and its indented rest would pass for
+    trees. They are joined again, as one bad entry."""
+    run: list[_Entry] = []
+    for entry in entries:
+        follows = run and entry.line == run[-1].line + len(run[-1].lines)
+        if not (follows and _indent(entry.lines[0]) > _indent(run[0].lines[0])):
+            yield from _joined(run)
+            run = []
+        run.append(entry)
+    yield from _joined(run)
+
+
+def _joined(run: list[_Entry]) -> list[_Entry]:
+    if len(run) < 2 or run[-1].depth >= 0:
+        return run
+    return [_Entry(run[0].line, [line for part in run for line in part.lines], run[-1].depth)]
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())

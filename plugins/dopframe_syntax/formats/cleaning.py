@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from operator import is_
 
 from dopframe import InputError, Tree
 from dopframe_syntax.categories import EMPTY, TOP, WRAPPERS, category, is_phrase_label, is_tag_label
@@ -102,7 +103,8 @@ class _Cleaner:
             return Tree(node.label or TOP, self.words[-1:])
         is_tag = len(node.children) == 1 and isinstance(kept[0], str) and _is_tag(node.label)
         label = node.label if self._function_tags or is_tag else category(node.label)
-        return Tree(label or TOP, kept)
+        is_same = label and label == node.label and len(kept) == len(node.children)
+        return node if is_same and all(map(is_, kept, node.children)) else Tree(label or TOP, kept)
 
     def _is_markup(self, node: Tree, parent: Tree, is_under_root: bool) -> bool:
         if node.label in _BESIDE_A_WORD and any(map(_is_word, parent.children)):

@@ -46,7 +46,8 @@ def standard_brackets(text: str) -> str:
     text = _EMPTY_MARKUP.sub(r"\1 _\2", text)
     text = _FAILURE.sub(lambda found: f"\n({EMPTY} *){_line_ends(found)[1:]}", "\n" + text)[1:]
     text = _STTS_TAG.sub("($-LRB-", text)
-    text = _BARE_BRACKET.sub(lambda found: f"({found[1]} {escape(found[2])})", text)
+    if any(sign in text for sign in (" ()", " ))", " \\(", " \\)")):
+        text = _BARE_BRACKET.sub(lambda found: f"({found[1]} {escape(found[2])})", text)
     return _BARE_PUNCTUATION.sub(r"(\1 \1)", text)
 
 
