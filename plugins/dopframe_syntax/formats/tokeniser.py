@@ -37,7 +37,8 @@ _TOKEN = re.compile(
       )
     | \w[\w.+%'-]{{0,63}}+@\w[\w-]*+(?:\.\w[\w-]*+)+
     | -[LR][RSC]B-
-    | (?i:can(?=not\b)|(?:gon|wan)(?=na\b)|got(?=ta\b)|\w+(?=n't\b)|n't\b) | (?<=[\w.])'{_CLITIC} | '{_CLITIC}(?!['.-])
+    | (?i:can(?=not\b)|(?:gon|wan)(?=na\b)|got(?=ta\b)|\w+(?=n't\b)|n't\b)
+    | (?<=[\w.])'{_CLITIC} | '{_CLITIC}(?!['.-])
     | (?<!\w)'(?:\d\ds?\b(?!')|n'|(?i:em|til|till|cause|tis|twas)\b)
     | (?:[A-Z]{{1,3}}\$|[A-Z](?:\+\+|\#))(?![^\W\d])
     | (?P<word>
