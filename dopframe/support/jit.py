@@ -1,27 +1,24 @@
-"""How kernels are compiled and cached.
-
-numba checks only a function's own file before reusing its cache, though a kernel holds copies of
-those that it calls. So the cache lives in a folder named after all the kernels' source. That also
-keeps it out of the installation, which may be read-only.
-"""
+"""How kernels are compiled, or with NUMBA_DISABLE_JIT=1 run as Python."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
-from dopframe.support.storage import cache_dir, fingerprint
+from dopframe.support.kernel_cache import KernelCache
+from dopframe.support.kernel_identity import of_module
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 log = logging.getLogger("dopframe")
 
+IS_INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 #: Sums may be reordered, and so vectorised; infinities keep their meaning.
 FAST_MATH = {"reassoc", "contract", "nsz"}
@@ -39,15 +36,10 @@ def brief_kernel(function: F) -> F:
 
 
 def _cached(function: F, nogil: bool) -> F:
+    if IS_INTERPRETED:
+        return _interpreted_kernel(function)
     compiled = numba.njit(no_cfunc_wrapper=True, _nrt=True, nogil=nogil, **_FLAGS)(function)
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = configured or _cache_folder()
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        log.debug("no writable folder to cache %s in", function.__name__)
-    finally:
-        numba.config.CACHE_DIR = configured
+    compiled._cache = KernelCache(compiled, (nogil, of_module(__name__)))
     return cast(F, compiled)
 
 
@@ -66,6 +58,8 @@ def inline(function: F) -> F:
 
 
 def _internal(function: F, **flags: Any) -> F:
+    if IS_INTERPRETED:
+        return _interpreted_step(function)
     bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     compiled = numba.njit(**bare, **_FLAGS, **flags)(function)
     resolve = compiled.get_call_template
@@ -79,11 +73,36 @@ def _internal(function: F, **flags: Any) -> F:
     return cast(F, compiled)
 
 
-@cache
-def _cache_folder() -> str:
-    sources = Path(__file__).parent.parent.rglob("*.py")
-    kernels = [file for file in sources if b"from dopframe.support.jit import" in file.read_bytes()]
-    return str(cache_dir() / "kernels" / fingerprint(kernels))
+def _interpreted_kernel(function: F) -> F:
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        # Machine code overflows and divides by zero without a word.
+        with np.errstate(all="ignore"):
+            return _unboxed(function(*map(_widened, arguments), **keywords))
+
+    return cast(F, call)
+
+
+def _interpreted_step(function: F) -> F:
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return _widened(function(*map(_widened, arguments), **keywords))
+
+    return cast(F, call)
+
+
+def _widened(value: Any) -> Any:
+    """Numbers as compiled code has them: integers wrap at 64 bits, and floats never raise."""
+    if type(value) is float:
+        return np.float64(value)
+    return np.int64(value) if type(value) is int or isinstance(value, np.integer) else value
+
+
+def _unboxed(value: Any) -> Any:
+    """A compiled kernel returns Python's numbers, never numpy's."""
+    if isinstance(value, list | tuple):
+        return getattr(type(value), "_make", type(value))(map(_unboxed, value))
+    return value.item() if isinstance(value, np.generic) else value
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
