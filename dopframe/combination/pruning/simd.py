@@ -7,14 +7,16 @@ take `+` and `*`. Matrices are C-contiguous, and nothing checks their bounds.
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from dopframe.support.jit import FAST_MATH
+from dopframe.support.jit import FAST_MATH, IS_INTERPRETED
 
 LANES = 8
 
@@ -44,6 +46,11 @@ _define(operator.add, "fadd")
 _define(operator.mul, "fmul")
 
 
+def _intrinsic(interpreted: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Under NUMBA_DISABLE_JIT a vector is an array, and `interpreted` does the work."""
+    return lambda compiled: interpreted if IS_INTERPRETED else intrinsic(compiled)
+
+
 def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
     """Without a column, the rows are single vectors."""
     array = context.make_array(kind)(context, builder, matrix)
@@ -65,7 +72,7 @@ def _repeated(builder: Any, value: Any) -> Any:
     return vector
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda matrix, row, column: matrix[row, column : column + LANES].copy())
 def load(_typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column : column + LANES]"""
 
@@ -75,7 +82,7 @@ def load(_typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     return _VECTOR(matrix, types.intp, types.intp), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda matrix, row, at, vector: np.copyto(matrix[row, at : at + LANES], vector))
 def store(_typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
     """matrix[row, column : column + LANES] = vector"""
 
@@ -85,7 +92,7 @@ def store(_typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
     return types.void(matrix, types.intp, types.intp, _VECTOR), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda vectors, index: vectors[index].copy())
 def get(_typing: Any, vectors: Any, index: Any) -> Any:
     """vectors[index], where the matrix has LANES columns"""
 
@@ -95,7 +102,7 @@ def get(_typing: Any, vectors: Any, index: Any) -> Any:
     return _VECTOR(vectors, types.intp), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda vectors, index, vector: np.copyto(vectors[index], vector))
 def put(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
     """vectors[index] = vector"""
 
@@ -106,7 +113,7 @@ def put(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
     return types.void(vectors, types.intp, _VECTOR), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda vectors, index, vector: np.add(vectors[index], vector, out=vectors[index]))
 def add_to(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
     """vectors[index] += vector"""
 
@@ -118,13 +125,13 @@ def add_to(_typing: Any, vectors: Any, index: Any, vector: Any) -> Any:
     return types.void(vectors, types.intp, _VECTOR), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda value: np.full(LANES, value, np.float32))
 def repeat(_typing: Any, value: Any) -> Any:
     """One value in every lane."""
     return _VECTOR(types.float32), lambda _, builder, __, values: _repeated(builder, values[0])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda one, other: np.where(one > other, one, other))
 def maximum(_typing: Any, one: Any, other: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values), *values)
@@ -132,7 +139,7 @@ def maximum(_typing: Any, one: Any, other: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda vector, least: np.where(vector >= np.float32(least), vector, np.float32(0)))
 def zero_below(_typing: Any, vector: Any, least: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         reaches = builder.fcmp_ordered(">=", values[0], _repeated(builder, values[1]))
@@ -141,7 +148,7 @@ def zero_below(_typing: Any, vector: Any, least: Any) -> Any:
     return _VECTOR(_VECTOR, types.float32), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic(lambda vector, least: (vector >= np.float32(least)) @ (1 << np.arange(LANES)))
 def lanes_reaching(_typing: Any, vector: Any, least: Any) -> Any:
     """An integer with a bit set for each lane that is at least `least`."""
 

@@ -175,11 +175,11 @@ def _finish(
             log_sum += values.log_probability[node]
             gain += values.gain[node]
         if is_deepest and is_token and scoring.word_nodes:
-            deepest |= 1 << subtrees.start[node]
+            deepest |= 1 << int(subtrees.start[node])
         if is_deepest and (scoring.word_nodes or not is_token):
             log_sum += scoring.refund
             gain += 0 if len(scoring.gain) else scoring.refund
-        bounds |= 1 << subtrees.end[node]
+        bounds |= 1 << int(subtrees.end[node])
         place, shape, leaves = listing[place, _NEXT], 2 * shape, leaves + 1
     _note(cuts[top], place, bounds, deepest, shape, leaves, wide)
     sums[top, 0], sums[top, 1] = log_sum, gain
