@@ -110,11 +110,17 @@ def emit(pieces: Iterable[str | bytes], output: str | None = None) -> None:
     """Write results as they come, in UTF-8 whatever the locale."""
     encoded = (p.encode(errors="backslashreplace") if isinstance(p, str) else p for p in pieces)
     if output is None or output == "-":
+        if sys.stdout is None:
+            raise UsageError("standard output is closed")
         is_terminal = sys.stdout.isatty()
         for piece in encoded:
             with paused(is_terminal):
-                sys.stdout.buffer.write(piece)
-                sys.stdout.buffer.flush()
+                try:
+                    sys.stdout.buffer.write(piece)
+                    sys.stdout.buffer.flush()
+                except OSError as error:
+                    cause = f"standard output cannot be written: {error.strerror}"
+                    raise UsageError(cause) from None
         return
     try:
         with atomic_write(output) as file:

@@ -12,6 +12,8 @@ from typing import BinaryIO
 
 from platformdirs import user_cache_path
 
+from dopframe.support.interrupts import on_interrupt, undisturbed
+
 
 def cache_dir() -> Path:
     """The folder for what can be made again: DOPFRAME_CACHE if set, else the user's cache."""
@@ -29,11 +31,14 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         return
     partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
     try:
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
+        with on_interrupt(partial.unlink):
+            with undisturbed:
+                file = partial.open("xb")
+            with file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(partial, target)
     finally:
         partial.unlink(missing_ok=True)
 

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
+from contextlib import ExitStack
 from typing import Any
 
+from dopframe.support.interrupts import on_interrupt
 from dopframe.workers.messages import Work
 
 #: Each piece of work's position, with its result or a DopframeError, in the order of finishing.
@@ -28,8 +30,15 @@ class Pool(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def abandon(self) -> None:
+        """Called from another thread, just before Ctrl-C ends this process."""
+        self.close()
+
     def __enter__(self) -> Pool:
+        self._ending = ExitStack()
+        self._ending.enter_context(on_interrupt(self.abandon))
+        self._ending.callback(self.close)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        self._ending.close()

@@ -8,18 +8,23 @@ from __future__ import annotations
 
 import gc
 import logging
+import multiprocessing.resource_tracker
 import os
 import signal
+import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
 from typing import Any
 
 from loky import ProcessPoolExecutor
+from loky.backend import resource_tracker
 
 from dopframe.support.errors import DopframeError
+from dopframe.support.interrupts import undisturbed
 from dopframe.workers.messages import Reply, Unportable, Work, as_reason, serve
 from dopframe.workers.pool import Finished, Pool
 
@@ -37,12 +42,14 @@ class _Worker:
 
     def start(self, work: Work) -> Future[Reply]:
         data = b"" if self.key == work.parcel.key else work.parcel.data
-        if self._executor is None:
-            self._executor = ProcessPoolExecutor(1, initializer=_prepare, initargs=(os.getpid(),))
         self.key, self.affinity = work.parcel.key, work.affinity
         future: Future[Reply]
         try:
-            future = self._executor.submit(serve, self.key, data, work.task)
+            with _starting():
+                self._executor = self._executor or ProcessPoolExecutor(
+                    1, initializer=_prepare, initargs=(os.getpid(),)
+                )
+                future = self._executor.submit(serve, self.key, data, work.task)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
@@ -104,6 +111,38 @@ class Processes(Pool):
     def close(self) -> None:
         for worker in self._workers:
             worker.stop()
+
+    def abandon(self) -> None:
+        for process in multiprocessing.active_children():
+            process.terminate()
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    """A process that starts in this block is deaf to Ctrl-C from its first moment."""
+    with undisturbed:
+        if sys.platform == "win32":
+            yield
+            return
+        _start_trackers()
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """They free the semaphores of a parent that ends abruptly, and should do so without a word.
+
+    Starting one also unblocks SIGINT, so it cannot be left to the first worker.
+    """
+    sys.warnoptions.append("ignore:resource_tracker")
+    try:
+        resource_tracker.ensure_running()
+        multiprocessing.resource_tracker.ensure_running()
+    finally:
+        sys.warnoptions.pop()
 
 
 def _prepare(parent: int) -> None:
