@@ -92,7 +92,7 @@ def score_subtrees(
     choices, choice_sums = np.empty((_NODES, 3), np.int64), np.empty((_NODES, 2))
     for subtree in range(begin, end):
         size = _list_nodes(subtrees, subtree, listing, pending)
-        start = subtrees.start[subtree]
+        start = int(subtrees.start[subtree])
         scale, total, best = -math.inf, 0.0, -math.inf
         # The root is always kept, unless it is a token's.
         cuts[0] = (min(1, size - 1), 1 << start, 0, 1, 0, 0)
