@@ -81,10 +81,9 @@ def test_only_the_first_compile_announces_itself(installed, tmp_path):
 
 def test_a_cache_folder_that_cannot_be_written_stops_nothing(installed, tmp_path):
     (tmp_path / "file").touch()
-    copy = shutil.copytree(installed, tmp_path / "site")
     # A file in a folder's place stops even root, whom permissions do not.
-    (copy / "dopframe" / "fragments" / "__pycache__").touch()
     blocked = dict.fromkeys(["DOPFRAME_CACHE", "XDG_CACHE_HOME", "HOME"], str(tmp_path / "file"))
-    load = "import dopframe; print(len(dopframe.load('syntax').fragments.roots))"
-    done = run(copy, tmp_path, "-c", load, **blocked)
-    assert int(done.stdout) >= 300 and "could not be cached" in done.stderr
+    done = run(installed, tmp_path, "-m", "dopframe", "generate", "syntax", "-n", "2", **blocked)
+    assert len(done.stdout.splitlines()) == 2
+    assert done.stderr.count("warning") == done.stderr.count("could not be cached") == 1
+    assert not list(installed.rglob("__pycache__"))

@@ -59,7 +59,7 @@ def end_on_interrupt() -> None:
     signal.signal(signal.SIGINT, handle)
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
-    atexit.register(lambda: signalled.is_set() and watcher.join())
+    atexit.register(lambda: watcher.join() if signalled.is_set() else None)
 
 
 def _end() -> None:
