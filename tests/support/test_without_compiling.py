@@ -18,8 +18,8 @@ def results():
     analyses = [model.parse(SENTENCE, objective) for objective in ("dop+", "mpd", "monte-carlo")]
     unsupervised = dopframe.train("syntax", "travel:test", unsupervised=True, max_depth=2)
     long = dopframe.Tree.from_brackets("(X (X show) " * 34 + "(X me)" + ")" * 34)
-    rows = [[str(one.tree), one.shortest, one.log_probability] for one in analyses]
-    return [*rows, [unsupervised.score(long).log_probability]]
+    scores = [one.log_probability for one in (*analyses, unsupervised.score(long))]
+    return [[str(one.tree), one.shortest] for one in analyses], scores
 
 
 def test_kernels_run_as_python_with_the_same_results_and_no_warning():
@@ -27,7 +27,8 @@ def test_kernels_run_as_python_with_the_same_results_and_no_warning():
     command = [sys.executable, __file__]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.stderr == ""
-    assert json.loads(done.stdout) == [pytest.approx(row, rel=1e-9) for row in results()]
+    trees, scores = results()
+    assert json.loads(done.stdout) == [trees, pytest.approx(scores, rel=1e-9)]
 
 
 if __name__ == "__main__":
