@@ -13,7 +13,7 @@ from dopframe import Analysis, Example, Flag, InputError, Match, Modality, Sourc
 from dopframe_melody.confidence import start_probabilities
 from dopframe_melody.formats.esac.writer import write_esac
 from dopframe_melody.formats.files import FORMATS, SUFFIXES, read_songs, unphrased, write_songs
-from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.formats.notation.choices import Choices
 from dopframe_melody.music.melody import MAX_NOTES, QUARTER, Melody, Song
 from dopframe_melody.music.trees import Unmarked, phrase_starts, phrase_tree, to_example, tree_song
 from dopframe_melody.scoring.baselines import BASELINES, after_rests
@@ -30,7 +30,15 @@ class MelodyModality(Modality):
     formats = FORMATS
     text_format = "esac"
     flags = (
-        Flag("part", "the part of a polyphonic score, by name or from 1.", _READING, "PART"),
+        Flag(
+            "part", "the part of a polyphonic score: its name or number, or top.", _READING, "PART"
+        ),
+        Flag(
+            "phrases",
+            "what marks phrases in a corpus with no phrase marks of its own.",
+            _READING,
+            "fermatas|slurs|rests|lines",
+        ),
         Flag("key", "the tonic, such as G or Bb, in place of the file's.", _READING, "TONIC"),
         Flag("pickup", "the quarter notes before the first downbeat.", _READING, "LENGTH"),
         Flag("max_length", "leave out songs of more than N notes and rests.", _READING, "N"),
@@ -39,6 +47,7 @@ class MelodyModality(Modality):
     measure = "phrase F1: both ends of a phrase must be right"
     sample_size = 100
     part: str | int | None = None
+    phrases: str | None = None
     key: str | None = None
     pickup: str | float | None = None
     baseline: str | None = None
@@ -52,6 +61,7 @@ class MelodyModality(Modality):
         longest = settings.pop("max_length", self.longest)
         chosen = super().configured(**settings)
         chosen.longest = None if longest is None else _length_limit(longest)
+        chosen._choices()  # Refuses a bad value even if no file is read.
         return chosen
 
     def select_entries(
@@ -100,7 +110,7 @@ class MelodyModality(Modality):
         return first._replace(id=id, line=None)
 
     def _choices(self) -> Choices:
-        settings = self.part, self.key, self.pickup
+        settings = self.part, self.key, self.pickup, self.phrases
         return Choices(*(None if value is None else str(value) for value in settings))
 
     def fallback(self, input: Melody) -> Tree:

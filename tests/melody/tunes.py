@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import dopframe
 from dopframe_melody.formats.files import read_songs, write_songs
-from dopframe_melody.formats.notation.assembly import Choices
+from dopframe_melody.formats.notation.choices import Choices
 from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note, Song
 from dopframe_melody.music.pitch import MIDDLE_C, Pitch
 

@@ -128,7 +128,7 @@ def _digest() -> str:
 def _to_json(collection: Collection) -> list[Any]:
     table: dict[Note, int] = {}
     rows = []
-    for id, melody, starts, line, _ in collection.songs.values():
+    for id, melody, starts, line, *_ in collection.songs.values():
         notes = [table.setdefault(note, len(table)) for note in melody.notes]
         music = notes, melody.unit, melody.tonic, melody.metres[0][1], melody.pickup
         rows.append([id, starts, line, *music, melody.title, melody.fields])

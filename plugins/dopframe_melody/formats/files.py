@@ -11,19 +11,22 @@ from dopframe_melody.formats.abc.reader import read_abc
 from dopframe_melody.formats.abc.writer import write_abc
 from dopframe_melody.formats.esac.reader import read_bare_lines, read_records
 from dopframe_melody.formats.esac.writer import write_esac
+from dopframe_melody.formats.kern.reader import read_kern
 from dopframe_melody.formats.kern.writer import write_kern
-from dopframe_melody.formats.notation.assembly import Choices, in_song
+from dopframe_melody.formats.notation.assembly import in_song
+from dopframe_melody.formats.notation.choices import Choices
+from dopframe_melody.formats.notation.repeats import Mark
 from dopframe_melody.music.melody import Melody, Song
 from dopframe_melody.music.trees import tree_song
 
 FORMATS = ("esac", "abc", "kern", "musicxml", "midi", "svg", "html", "brackets", "input")
 SUFFIXES = (
-    ".esac", ".sm", ".txt", ".abc", ".krn", ".kern", ".musicxml", ".xml", ".mxl",
-    ".mid", ".midi", ".mrg", ".tree", ".json", ".jsonl",
+    ".esac", ".sm", ".txt", ".abc", ".krn", ".kern", ".musicxml", ".xml", ".mxl", ".mei",
+    ".mid", ".midi", ".kar", ".rmi", ".mrg", ".tree", ".json", ".jsonl",
 )  # fmt: skip
 
 _SIGNS_OF_FORMAT = {
-    "musicxml": r"\A\s*<",
+    "xml": r"\A\s*<",
     "kern": r"^[^\S\n]*(\*\*\w+\t+)*\*\*kern",
     "esac": r"(^|\])[^\S\n]*(MEL|KEY|CUT) ?\[",
     "abc": r"\A\s*%abc|^[^\S\n]*[XK] ?:",
@@ -43,18 +46,20 @@ def read_songs(source: Source, choices: Choices) -> Iterator[Song | InputError]:
 
 
 def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
-    binary = {b"MThd": "midi", b"PK\3\4": "musicxml"}.get(source.data[:4])
-    if binary or re.match(rb"\s*<", source.data):
-        yield _read_score(source, binary or "musicxml", choices)
+    if source.data.startswith(b"MThd") or re.match(rb"(?s)RIFF....RMID", source.data):
+        from dopframe_melody.formats.midi.reader import read_midi
+
+        yield from read_midi(source.data, source.stem, choices)
+        return
+    if re.match(rb"PK\x03\x04|\s*<", source.data):
+        yield from _read_xml(source, choices)
         return
     text = source.text(_code_page(source.data))
     signs = _SIGNS_OF_FORMAT.items()
     format = next((name for name, sign in signs if re.search(sign, text, re.MULTILINE)), None)
-    if format == "musicxml":
-        yield _read_score(source, format, choices)
+    if format == "xml":
+        yield from _read_xml(source, choices)
     elif format == "kern" or (format is None and source.suffix in (".krn", ".kern")):
-        from dopframe_melody.formats.kern.reader import read_kern
-
         yield from read_kern(text, source.stem, choices)
     elif format == "abc" or (format is None and source.suffix == ".abc"):
         yield from read_abc(text, source.stem, choices)
@@ -62,8 +67,13 @@ def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
         raise UsageError(f"{source.name}: --key and --pickup do not apply to EsAC notes")
     elif format == "brackets":
         yield from _read_trees(source)
+    elif format == "esac":
+        yield from read_records(text, source.stem)
     else:
-        yield from (read_records if format else read_bare_lines)(text, source.stem)
+        for entry in read_bare_lines(text, source.stem):
+            if isinstance(entry, Song) and choices.mark is Mark.REST:
+                entry = entry._replace(starts=entry.melody.starts_after_rests())
+            yield entry
 
 
 def _code_page(data: bytes) -> str:
@@ -73,18 +83,22 @@ def _code_page(data: bytes) -> str:
     return "cp850"
 
 
-def _read_score(source: Source, format: str, choices: Choices) -> Song | InputError:
+def _read_xml(source: Source, choices: Choices) -> Iterator[Song | InputError]:
+    from dopframe_melody.formats.xml import document, mei, musicxml
+
     id = f"{source.stem}/1"
     try:
-        if format == "midi":
-            from dopframe_melody.formats.midi.reader import read_midi
-
-            return read_midi(source.data, id, choices)
-        from dopframe_melody.formats.streams.musicxml import read_musicxml
-
-        return read_musicxml(source, id, choices)
+        root = document.read_document(source)
+        if root.tag in ("mei", "meiCorpus", "music"):
+            yield from mei.read_mei(root, source.stem, choices)
+        elif root.tag == "score-partwise":
+            yield musicxml.read_musicxml(root, id, choices)
+        else:
+            raise InputError(
+                f"expected MusicXML's <score-partwise> or <mei>, not <{root.tag[:40]}>"
+            )
     except InputError as error:
-        return in_song(error, id)
+        yield in_song(error, id)
 
 
 def _read_trees(source: Source) -> Iterator[Song | InputError]:
@@ -131,4 +145,6 @@ def _write_score(songs: Iterator[Song], format: str) -> str | bytes:
     from dopframe_melody.formats.streams.engraving import write_svg
     from dopframe_melody.formats.streams.writer import write_musicxml
 
-    return {"midi": write_midi, "svg": write_svg, "musicxml": write_musicxml}[format](song)
+    if format == "midi":
+        return write_midi(song)
+    return write_svg(song) if format == "svg" else write_musicxml(song)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
 
@@ -142,6 +142,11 @@ class Melody:
                 indices.append(index)
         return joined, indices
 
+    def starts_after_rests(self) -> list[int]:
+        """The first note, and each that follows a rest other than an opening one."""
+        sounding = [index for index, note in enumerate(self.notes) if note.step is not None]
+        return [0, *(after for before, after in pairwise(sounding) if after > before + 1)]
+
     def checked(self) -> Melody:
         """This melody, unless it is empty or past a limit."""
         if not self.notes:
@@ -163,6 +168,8 @@ class Song(NamedTuple):
     line: int | None = None
     #: The probability that a phrase starts at each of `starts`, where a model gave one.
     confidences: Sequence[float] | None = None
+    #: What the format's usual marks say, where --phrases overrode them with none that is written.
+    written_starts: Sequence[int] | None = None
 
 
 def check_count(notes: int) -> None:

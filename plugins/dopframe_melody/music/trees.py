@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
@@ -13,7 +14,14 @@ from dopframe_melody.music.melody import Melody, Note, Song
 SONG, PHRASE, NOTE = "S", "P", "N"
 
 
-class Unmarked(Example):
+@dataclass(frozen=True)
+class Entry(Example):
+    """A song as it was read. A prediction is scored by its `written_starts`, if it has any."""
+
+    written_starts: Sequence[int] | None = None
+
+
+class Unmarked(Entry):
     """An entry whose file marks no phrases. It can be converted as one phrase, but not learnt."""
 
 
@@ -37,15 +45,19 @@ def phrase_starts(tree: Tree) -> list[int]:
 def marked_starts(example: Example) -> list[int]:
     """The phrases of an entry that is to be learnt from or scored."""
     if example.tree is None or isinstance(example, Unmarked):
-        raise InputError(f"song {example.id}: no phrases are marked in it")
+        raise InputError(
+            f"song {example.id}: no phrases are marked in it; say what marks them with "
+            "--phrases fermatas|slurs|rests|lines"
+        )
     return phrase_starts(example.tree)
 
 
 def to_example(song: Song, source: str | None = None) -> Example:
-    kind = Unmarked if song.starts is None else Example
-    return kind(
-        song.id, song.melody, phrase_tree(song.melody, song.starts or [0]), source, song.line
-    )
+    parts = song.id, song.melody, phrase_tree(song.melody, song.starts or [0]), source, song.line
+    if song.starts is not None and song.written_starts is None:
+        return Example(*parts)
+    kind = Unmarked if song.starts is None else Entry
+    return kind(*parts, written_starts=song.written_starts)
 
 
 def tree_song(tree: Tree, id: str, line: int | None = None) -> Song:

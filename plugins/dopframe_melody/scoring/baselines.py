@@ -14,8 +14,7 @@ _PITCH_WEIGHT, _ONSET_WEIGHT, _REST_WEIGHT = 0.25, 0.5, 0.25
 
 def after_rests(melody: Melody) -> list[int]:
     """A phrase starts at each note that follows a rest, other than an opening rest."""
-    sounding = _sounding(melody)
-    return [0, *(after for before, after in pairwise(sounding) if after > before + 1)]
+    return melody.starts_after_rests()
 
 
 def lbdm(melody: Melody, threshold: float = LBDM_THRESHOLD) -> list[int]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from dopframe import Example, InputError, Match
 from dopframe_melody.music.melody import Melody
-from dopframe_melody.music.trees import marked_starts, phrase_starts
+from dopframe_melody.music.trees import Entry, marked_starts, phrase_starts
 
 
 def match_phrases(gold: Example, predicted: Example) -> dict[str, Match]:
@@ -17,14 +18,16 @@ def match_phrases(gold: Example, predicted: Example) -> dict[str, Match]:
     if predicted.tree is not None:
         if predicted.input is not gold.input and _shape(predicted.input) != _shape(gold.input):
             raise InputError(f"song {predicted.id}: its notes are not those of {gold.id}")
-        found = _edges(predicted.input, phrase_starts(predicted.tree))
+        # --phrases tells of the gold corpus. It must not undo the phrases that a parse wrote.
+        written = predicted.written_starts if isinstance(predicted, Entry) else None
+        found = _edges(predicted.input, written or phrase_starts(predicted.tree))
     return {
         "phrase": Match.of(pairwise(expected), pairwise(found)),
         "boundary": Match.of(expected[1:-1], found[1:-1]),
     }
 
 
-def _edges(melody: Melody, starts: list[int]) -> list[Fraction]:
+def _edges(melody: Melody, starts: Sequence[int]) -> list[Fraction]:
     """Times as shares of the whole, since a bracketed tree does not say how long its unit is."""
     return [Fraction(melody.onsets[index], melody.onsets[-1]) for index in [*starts, -1]]
 

@@ -25,6 +25,22 @@ def tune(music, key="C", header="M:4/4\nL:1/4\n"):
         ("C |1 D :|2 E | F |1 G :|2 A |]", "CDCEFGFA"),
         ("C |1 D | D :|2 E | E | F | G :|", "CDDCEEFGFG"),
         ("|: C |1 D :|2 E :|", "CDCE"),
+        ("C ||[1 D :|[2 E |]", "CDCE"),
+        ('C |]\n"x" [1 D :| [2 E |]', "CDCE"),
+        ("C || D || [1 E :|| [2 F", "CDEDF"),
+        ("|: C [1 D || [2 E || [3 F |]", "CDCECF"),
+        ("C |1 D || E :|2 F", "CDECF"),
+        ("C D || :| E", "CDCDE"),
+        ("|: C :[|] D", "CCD"),
+        ("C [|]: D :[| E", "CDDE"),
+        ("C |[|: D :|[|: E :]", "CDDEE"),
+        ("C [|::: D :::|] E", "CDDDDE"),
+        ("C ]|: D :|]|: E :||: F :|:G:|", "CDDEEFFGG"),
+        ("C .|: D .:| E", "CDDE"),
+        ("C [|]1 D :[|]2 E", "CDCE"),
+        ("C .| D [|] E :|", "CDECDE"),
+        ('C |\n: D :"^Segno"[|]|]', "CDD"),
+        ("C |[K:G] D |[E] F", "CDEF"),
     ],
 )
 def test_repeats_and_endings_are_written_out(music, expected):
@@ -43,7 +59,29 @@ def test_a_list_of_sections_gives_their_order():
         ("C", "{^f}g f", "G5 F#5"),
         ("C octave=-1", "C [K:octave=1] C", "C3 C5"),
         ("C", "U:W=!trill!\nWC +ff+D", "C4 D4"),
-        ("C", "^F .| F", "F#4 F#4"),
+        ("C", "^F .| F ^G [|] G ^A .|| A", "F#4 F4 G#4 G4 A#4 A4"),
+        ("C", "^F [K:clef=bass] F [K:treble-8] F\nK:alto\nF [K:C] F", "F#4 F#4 F#4 F#4 F4"),
+        ("C", "^F [K:octave=0] F [K:middle=d stafflines=4] F", "F#4 F#4 F#4"),
+        ("D=c", "Fc", "F#4 C5"),
+        ("Dm=b^c", "FBc", "F4 B4 C#5"),
+        ("Dm_e", "EB", "Eb4 Bb4"),
+        ("Dmix=f clef=bass", "Fc", "F4 C5"),
+        ("Bb=e", "BE", "Bb4 E4"),
+        ("Dexp_b", "FB", "F4 Bb4"),
+        ("Gclef=bass", "F", "F#4"),
+        ("G clef = treble -8va", "F", "F#4"),
+        ("G Bass", "F", "F#4"),
+        ("D\n+:=c", "Fc", "F#4 C5"),
+        ("C", "kC hkD N E W(F G) q|", "C4 D4 E4 F4 G4"),
+        ("C", "C# ;D @E* ?F y2", "C4 D4 E4 F4"),
+        ("C", "C !da capo! D ! E ! F", "C4 D4 E4 F4"),
+        ("C", "I:linebreak $ !\nC!DE!+trill+F!+f+G", "C4 D4 E4 F4 G4"),
+        ("C", "%%linebreak !\nC!D!E\nI:linebreak $\n!f!G", "C4 D4 E4 G4"),
+        ("C", "[I:linebreak !]C!f!E", "C4 F5 E4"),
+        ("C", "I:decoration +\n+D.C.+C +fff+D", "C4 D4"),
+        ("C", "L:1/8\nK:G\nV:1\nF", "F#4:1/2"),
+        ("C", "[L:1/2]|:[V:T] C :|", "C4:2 C4:2"),
+        ("C", "C\nV:1\nD", "C4 D4"),
         ("C", "^F\nF", "F#4 F#4"),
         ("C", "^F- | F F", "F#4:2 F4"),
         ("C", "%%propagate-accidentals octave\n^F f F", "F#4 F5 F#4"),
@@ -106,8 +144,11 @@ def test_polyphony_needs_a_part():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (tune("CD\nEF ?G"), r"line 6, column 4: song tune/7: '\?'"),
-        (tune("C Q D"), "line 5, column 3.*not an ABC note"),
+        (tune("CD\nEF }G"), "line 6, column 4: song tune/7: '}'"),
+        (tune("CD|] Fine"), "line 5, column 6.*'Fine' is not music"),
+        (tune("CD|\nas played in Sligo"), "line 6, column 1.*not music"),
+        (tune("CD : E"), "line 5, column 4.*beside no barline"),
+        (tune("CD |=20"), "quoted-printable"),
         (tune("C +EG+"), "line 5, column 3.*sound together"),
         (tune("C/0"), "line 5, column 1.*not a length"),
         (tune("C", "Q"), "line 4.*not part of a key"),
@@ -132,3 +173,82 @@ def test_many_tunes_share_the_file_header():
         "tune/9",
         "F#4:2",
     )
+
+
+@pytest.mark.parametrize(
+    ("order", "music", "expected"),
+    [
+        ("A3", "C |[1 D :|[2 E :|[3 F |]", "CDCECF"),
+        ("A3", "|: C |[1 D :|[2 E :|[3 F |]", "CDCECF"),
+        ("A4", "C [1,3 D || [2 E || [4 F |]", "CDCECDCF"),
+        ("ABAB", "C |1 D :|2 E ||\nP:B\nG", "CDGCEG"),
+        ("A2", "|: C |1 D :|2 E ||", "CDCECDCE"),
+        ("A", "C |1 D :|2 E ||", "CDCE"),
+    ],
+)
+def test_endings_may_count_the_passes_of_a_section(order, music, expected):
+    assert letters(read(tune(f"P:A\n{music}", header=f"P:{order}\n"))) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["A faded badge", "Play AB | then the end", "cab | bed", "T:Notes\nN:more", "GAB\n\nC | D"],
+)
+def test_an_empty_line_ends_a_tune(text, caplog):
+    assert read(tune(f"CD|EF|]\n\n{text}")) == read(tune("CD|EF|]"))
+    assert not read(tune(f"CD|EF|]\n\n{text}")).melody.title
+    assert "the text after the tune, from line 7" in caplog.text
+
+
+def test_music_may_go_on_after_an_empty_line(caplog):
+    assert letters(read(tune("CD|\n\nEF|]\n\nP:B\nGA|]\n\nfaded"))) == "CDEFGA"
+    assert "line 7 follows an empty line" in caplog.text
+    assert letters(read(tune("CD|]\nEF").replace("\n", "\n\n"))) == "CDEF"
+
+
+def test_a_field_may_be_continued_past_a_comment():
+    song = read(tune("C\nw:la\n+:la la", header="T:Over\n% c\n+:the\n+: hill\nM:3\n+:/4\n"))
+    assert (song.melody.title, song.melody.metres[0][1]) == ("Over the hill", Metre(3, 4))
+
+
+def test_the_file_header_gives_what_a_tune_lacks(caplog):
+    header = "U:W=!fermata!\nO:Eire\nR:jig\nI:linebreak !\n\nSome words\nL: is the unit\n\n"
+    song = read(header + tune("C!WD!E", header="R:reel\n"), phrases="fermatas")
+    assert (letters(song), song.starts) == ("CDE", [0, 2])
+    assert song.melody.fields == (("REG", "Eire"), ("FKT", "reel"))
+    assert not caplog.text
+
+
+def test_fields_before_the_first_voice_hold_for_all():
+    duet = tune("M:3/4\nL:1/2\nK:G\nV:a\nf\nV:b\nF", header="V:a\nV:b\n")
+    song = read(duet, part="b")
+    assert (spelled(song), song.melody.metres[0][1]) == ("F#4:2", Metre(3, 4))
+
+
+@pytest.mark.parametrize(
+    ("music", "expected"),
+    [
+        ("[C-G] [CG]", "G4 G4"),
+        ("[GC-] [GC]", "G4 G4"),
+        ("[G-C] [GC]", "G4:2"),
+        ("[C2G2-] [CG]", "G4:3"),
+        ("[CG]- [CG]", "G4:2"),
+        ("c d & C D | e", "C5 D5 E5"),
+    ],
+)
+def test_the_top_line_has_only_its_own_ties(music, expected):
+    assert spelled(read(tune(music), part="1")) == expected
+
+
+@pytest.mark.parametrize(
+    ("music", "warning"),
+    [
+        ("kC", "decoration k"),
+        ("C#", "reserved character #"),
+        ("C!DE!F", "!DE!, taken as a decoration"),
+        ("[M:5/6]C", "5/6, taken as free"),
+    ],
+)
+def test_what_is_passed_over_is_named(music, warning, caplog):
+    read(tune(music))
+    assert warning in caplog.text

@@ -1,6 +1,7 @@
 import pytest
 
 from dopframe import InputError
+from dopframe_melody.music.melody import Metre
 from melody.tunes import KERN, entries, letters, read, spelled
 
 
@@ -33,6 +34,13 @@ def test_notes():
         ("4r {4c 4d} 4r 4e 4f {4g}", [0, 4, 6]),
         ("{4c 4d {4e} 4f}", [0, 2]),
         ("4c 4d", None),
+        ("{4c 4d &{4e 4f} 4g&} {4a}", [0, 2, 5]),
+        ("(4c 4d &(4e 4f) 4g&)", [0, 2]),
+        ("{4c &{4d &&{4e 4f} 4g&&} 4a&}", [0, 1, 2]),
+        ("{4c &{4d 4e} {4f 4g&} 4a}", [0, 1, 3]),
+        ("{4c &{4d} 4e&}", [0, 1]),
+        ("{4c {4d} 4e}", [0, 1]),
+        ("{4c {4d 4e} 4f}", [0]),
     ],
 )
 def test_braces_are_phrases_or_else_the_outer_slurs(tokens, starts):
@@ -88,3 +96,43 @@ def test_scores_may_follow_each_other():
 def test_errors(text, message):
     with pytest.raises(InputError, match=message):
         read(text, part="2")
+
+
+@pytest.mark.parametrize(
+    ("chords", "expected"),
+    [
+        ("4.c+e+g 8d+f", "G4:3/2 F4:1/2"),
+        ("[4c+4g 4c]+4g", "G4 G4"),
+        ("4c+[g 4c+g]", "G4:2"),
+        ("4ffx# 4b/-", "F#5 Bb4"),
+    ],
+)
+def test_chords(chords, expected):
+    assert spelled(read(score(chords).replace("+", " "), part="1")) == expected
+
+
+@pytest.mark.parametrize("barline", ["=2;:|!", "=2z:|!", "=12a;:|!|:", "==;:|!", "=:|!;", "=3-:|"])
+def test_a_repeat_sign_may_follow_any_number_letter_and_pause(barline):
+    assert letters(read(score(f"1c {barline} 1d"))) == "CCD"
+
+
+@pytest.mark.parametrize(
+    ("text", "metre"), [("3/0", Metre(6, 1)), ("2/00", Metre(8, 1)), ("3/1%2", Metre(6, 1))]
+)
+def test_a_metre_may_count_breves(text, metre):
+    assert read(score("0c 0d", f"*C: *M{text}")).melody.metres == ((0, metre),)
+
+
+def test_a_metre_of_tuplets_is_free(caplog):
+    assert read(score("6c", "*C: *M5/6")).melody.metres == ((0, None),)
+    assert "5/6, taken as free" in caplog.text
+
+
+def test_stray_text_is_named_and_stray_music_refused(caplog):
+    assert letters(read(f"!!!OTL: Mill\nsecond half\n{score('1c')}1st verse\n")) == "C"
+    assert "line 2, 'second half'" in caplog.text
+    assert "line 8, '1st verse'" in caplog.text
+    with pytest.raises(InputError, match=r"line 2.*'4cc#' comes before"):
+        read(f"!!!OTL: Mill\n4cc#\n{score('1c')}")
+    with pytest.raises(InputError, match=r"line 6.*'=3' comes after"):
+        read(f"{score('1c')}=3\n")

@@ -109,7 +109,8 @@ def test_polyphony_needs_a_part(save):
     duet = stream.Score([tiny("c2 d2"), tiny("E2 F2")])
     with pytest.raises(InputError, match="several parts"):
         read(save(copy.deepcopy(duet)))
-    assert letters(read(save(duet), part="2")) == "EF"
+    assert letters(read(save(copy.deepcopy(duet)), part="2")) == "EF"
+    assert letters(read(save(stream.Score(list(duet.parts)[::-1])), part="top")) == "CD"
     chords = stream.Part([key.Key("C"), chord.Chord("C4 G4", quarterLength=4)])
     with pytest.raises(InputError, match="sound together"):
         read(save(copy.deepcopy(chords)))

@@ -7,34 +7,26 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dopframe import InputError
-from dopframe_melody.formats.abc.fields import ACCIDENTALS, NO_KEY, Key, read_passes
-from dopframe_melody.formats.notation.assembly import Choices
-from dopframe_melody.formats.notation.omissions import CHORDS, GRACE_NOTES, JUMP, JUMPS
-from dopframe_melody.formats.notation.repeats import Bar, Ending, Event, RepeatEnd, Sign, Sound
+from dopframe_melody.formats.abc import fields
+from dopframe_melody.formats.abc.fields import ACCIDENTALS, NO_KEY, Key
+from dopframe_melody.formats.abc.symbols import DECORATIONS, LENGTH, PITCH
+from dopframe_melody.formats.notation.choices import Choices
+from dopframe_melody.formats.notation.omissions import CHORDS, GRACE_NOTES, JUMP, JUMPS, VOICES
+from dopframe_melody.formats.notation.phrase_marks import Arcs
+from dopframe_melody.formats.notation.repeats import (
+    Bar,
+    Ending,
+    Event,
+    Mark,
+    RepeatEnd,
+    Sign,
+    Sound,
+    read_passes,
+)
 from dopframe_melody.music.melody import QUARTER, Metre, check_count, to_ticks
 from dopframe_melody.music.pitch import Pitch
 
-_PITCH = r"(\^\^?|__?|=|)([A-Ga-g])([,']{0,6})"
-_LENGTH = r"\d{0,5}(?:/{1,7}\d{0,5})?"
-_PASSES = r"\d{1,3}(?:[,-]\d{1,3}){0,20}"
-SYMBOL = re.compile(
-    rf"""(?P<note>{_PITCH}{_LENGTH})
-    |(?P<rest>[zx]{_LENGTH})
-    |(?P<bars_rest>[ZX]\d{{0,3}})
-    |(?P<field>\[[A-Za-z]:[^\]]{{0,500}}\])
-    |(?P<ending>\[{_PASSES})
-    |(?P<bar>(?:\[\|\]?|:*\|+\]?|::)(?:\|*:+)?(?:\[\|)?(?:{_PASSES})?)
-    |(?P<chord>(?:\[[^\[\]|]{{1,200}}\]|\+(?!f+\+)[-\d/^_=,'A-Ga-g]{{2,200}}\+){_LENGTH})
-    |(?P<tuplet>\([2-9](?::\d{{0,2}}){{0,2}}|\(1[0-3]:\d{{1,2}}(?::\d{{0,2}})?)
-    |(?P<tie>-)
-    |(?P<broken>>{{1,3}}|<{{1,3}})
-    |(?P<grace>\{{[^{{}}]{{0,200}}\}})
-    |(?P<remark>"[^"]{{0,500}}"|![^!\s|]{{1,40}}!|\+[^+\s|]{{1,40}}\+)
-    |(?P<overlay>&)
-    |(?P<decoration>[H-Wh-w])
-    |(?P<ignored>\.\||[\s`().~y$!*])""",
-    re.VERBOSE,
-)
+_ONLY_NOTES = re.compile(rf"!(?!f+!)(?:{PITCH}{LENGTH}[<>-]?){{1,40}}!")
 
 
 @dataclass
@@ -45,27 +37,47 @@ class Voice:
     unit: Fraction = Fraction(1, 2)
     #: How far an accidental carries through a bar: "pitch" (all octaves), "octave" or "not".
     carry: str = "pitch"
-    octave: int = 0
-    #: The standard's one-letter decorations, the customary slide and roll, and those of U: fields.
-    decorations: str = "HLMOPSTuvJR"
-    opens_phrase: bool = True
+    #: What each one-letter decoration stands for.
+    decorations: dict[str, str] = field(default_factory=DECORATIONS.copy)
+    #: The marks of the next sound.
+    marks: set[Mark] = field(default_factory=lambda: {Mark.LINE})
     events: list[Event] = field(default_factory=list)
+    sounds: list[Sound] = field(default_factory=list)
+    #: The pitches as they sound, in semitones.
+    heights: list[int] = field(default_factory=list)
+    slurs: Arcs = field(default_factory=Arcs)
+    #: That of the key at its first sound.
+    tonic: Pitch | None = None
     unread: list[str] = field(default_factory=list)
-    last: Sound | None = None
+    _octave: int = 0
+    _transposition: int = 0
     _bar: Bar = Bar.NONE
     _altered: dict[int, int] = field(default_factory=dict)
     _tuplet: tuple[Fraction, ...] = ()
     _broken: Fraction = Fraction(1)
-    _count: int = 0
+    _in_overlay: bool = False
+
+    @property
+    def last(self) -> Sound | None:
+        return self.sounds[-1] if self.sounds else None
 
     def set_key(self, key: Key) -> None:
-        self.key = key
-        self._altered.clear()
+        if key is not self.key:
+            self.key = key
+            self._altered.clear()
+
+    def set_clef(self, text: str) -> None:
+        self._octave = fields.read_octave(text, self._octave)
+        self._transposition = fields.read_transposition(text, self._transposition)
 
     def read(self, kind: str | None, text: str) -> None:
         """Take one match of SYMBOL."""
-        if kind == "note":
-            found = re.match(_PITCH, text)
+        if kind == "bar":
+            self._read_bar(text)
+        elif self._in_overlay:
+            return
+        elif kind == "note":
+            found = re.match(PITCH, text)
             assert found
             self._add(self._pitch(*found.groups()), _length(text[found.end() :]))
         elif kind == "rest":
@@ -75,10 +87,6 @@ class Voice:
                 raise InputError("a rest of whole bars needs a metre")
             for _ in range(int(text[1:] or 1)):
                 self._add(None, Fraction(self.metre.ticks, QUARTER) / self.unit)
-        elif kind == "bar":
-            self._read_bar(text)
-        elif kind == "ending":
-            self.events.append(Ending(read_passes(text[1:])))
         elif kind == "chord":
             self._read_chord(text)
         elif kind == "tuplet":
@@ -88,17 +96,47 @@ class Voice:
         elif kind == "grace":
             self.unread.append(GRACE_NOTES)
             # Their accidentals hold for the rest of the bar all the same.
-            for note in re.findall(_PITCH, text):
+            for note in re.findall(PITCH, text):
                 self._pitch(*note)
-        elif kind == "decoration" and text not in self.decorations:
-            raise InputError(f"{text!r} is not an ABC note, nor a decoration that U: defines")
-        elif kind == "remark" and JUMP.search(text):
-            self.unread.append(JUMPS)
         elif kind == "overlay":
-            raise InputError("& lays a second voice over this one; a melody has one")
+            self.choices.allow_polyphony()
+            self.unread.append(VOICES)
+            self._in_overlay = True
+        else:
+            self._read_sign(kind, text)
+
+    def _read_sign(self, kind: str | None, text: str) -> None:
+        if kind == "ending":
+            self.events.append(Ending(read_passes(text[1:])))
+        elif kind == "named_ending":
+            self.unread.append("an ending that has a name in place of a number")
+        elif kind in ("opening_dots", "closing_dots"):
+            # A space, a remark or a line break has parted the dots from their barline.
+            opens = self._bar is not Bar.NONE or not self.sounds
+            if not opens and kind == "opening_dots":
+                raise InputError("':' stands beside no barline")
+            self._read_bar("|:" if opens else ":|")
+        elif text == "(":
+            self.slurs.open(len(self.sounds))
+        elif text == ")":
+            self.slurs.close(len(self.sounds) - 1)
+        elif kind == "letter" and text not in self.decorations:
+            self.unread.append(f"the decoration {text}, which no U: field defines")
+        elif kind in ("letter", "decoration", "annotation"):
+            self._read_remark(self.decorations.get(text, text))
+        elif kind == "reserved":
+            self.unread.append(f"the reserved character {text}")
+
+    def _read_remark(self, text: str) -> None:
+        if text.strip("!+") in ("fermata", "invertedfermata"):
+            self.marks.add(Mark.FERMATA)
+        elif JUMP.search(text):
+            self.unread.append(JUMPS)
+        elif _ONLY_NOTES.fullmatch(text):
+            self.unread.append(f"{text}, taken as a decoration since there is no I:linebreak !")
 
     def _pitch(self, sign: str, letter: str, octaves: str) -> Pitch:
-        octave = 4 + self.octave + letter.islower() + octaves.count("'") - octaves.count(",")
+        octave = 4 + self._octave + letter.islower() + octaves.count("'") - octaves.count(",")
         step = Pitch.of(letter, 0, octave).step
         place = step % 7 if self.carry == "pitch" else step
         if sign:
@@ -113,11 +151,14 @@ class Voice:
         factor = self._broken * (self._tuplet[0] if self._tuplet else 1)
         self._tuplet = self._tuplet[1:]
         ticks = to_ticks(units * self.unit * factor)
-        self.last = Sound(pitch, ticks, self.metre, self._bar, opens_phrase=self.opens_phrase)
-        self.events.append(self.last)
-        self._bar, self._broken, self.opens_phrase = Bar.NONE, Fraction(1), False
-        self._count += 1
-        check_count(self._count)
+        if not self.sounds:
+            self.tonic = self.key.tonic
+        if pitch:
+            self.heights.append(pitch.semitones + self._transposition)
+        self.sounds.append(Sound(pitch, ticks, self.metre, self._bar, marks=self.marks))
+        self.events.append(self.sounds[-1])
+        self._bar, self._broken, self.marks = Bar.NONE, Fraction(1), set()
+        check_count(len(self.sounds))
 
     def _join(self, text: str) -> None:
         if self.last is None:
@@ -132,29 +173,39 @@ class Voice:
     def _read_bar(self, text: str) -> None:
         sign = text.rstrip("0123456789,-")
         self._altered.clear()
+        self._in_overlay = False
         self._bar = Bar.PLAIN if text == "|" and self._bar is Bar.NONE else Bar.SECTIONAL
-        if sign.startswith(":"):
-            colons = len(sign) - len(sign.lstrip(":")) if "|" in sign else 1
+        if Mark.FERMATA in self.marks and self.last:
+            self.marks.remove(Mark.FERMATA)
+            self.last.marks.add(Mark.FERMATA)
+        strokes = sign.lstrip(".")
+        # Of :: the first colon ends a repeat, and the second starts one.
+        after = strokes.lstrip(":") or strokes[len(strokes) // 2 :]
+        if colons := len(strokes) - len(after):
             self.events.append(RepeatEnd(colons + 1))
-        if sign.endswith(":"):
+        if ":" in after:
             self.events.append(Sign.REPEAT_START)
-        elif sign != text:
-            self.events.append(Ending(read_passes(text[len(sign) :])))
-        elif sign not in ("|", "[|]") and not sign.startswith(":"):
+        elif not colons and strokes not in ("|", "[|]", "[]"):
             self.events.append(Sign.DOUBLE_BAR)
+        if sign != text:
+            self.events.append(Ending(read_passes(text[len(sign) :])))
 
     def _read_chord(self, text: str) -> None:
         inside, _, length = text[1:].rpartition("]" if text[0] == "[" else "+")
-        notes = re.findall(rf"{_PITCH}({_LENGTH})", re.sub(r'![^!]*!|"[^"]*"', "", inside))
+        bare = re.sub(remarks := r'![^!]*!|\+[^+]*\+|"[^"]*"', "", inside)
+        notes = re.findall(rf"{PITCH}({LENGTH})[.)]?(-?)", bare)
         if not notes:
             raise InputError(f"{text!r:.40} is not a chord")
         if len(notes) > 1:
             self.choices.allow_polyphony()
             self.unread.append(CHORDS)
-        top = max((self._pitch(*note[:3]) for note in notes), key=lambda pitch: pitch.semitones)
+        for remark in re.findall(f"{remarks}|[H-Wh-w]", inside):
+            self._read_remark(self.decorations.get(remark, remark))
+        pitches = [(self._pitch(*note[:3]), note[4]) for note in notes]
+        top, tie = max(pitches, key=lambda each: (each[0].semitones, each[1]))
         self._add(top, _length(notes[0][3]) * _length(length))
-        if "-" in inside:
-            self._join("-")
+        if tie:
+            self._join(tie)
 
     def _read_tuplet(self, text: str) -> None:
         notes, time, count = (int(part or 0) for part in [*text[1:].split(":"), "", ""][:3])

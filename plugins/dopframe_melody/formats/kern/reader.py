@@ -1,19 +1,18 @@
 """Reading Humdrum kern, where braces mark phrases, or else slurs do.
 
-music21 reads each note. The spines are followed here, since music21 drops braces and passes over
-bad notes.
+music21 drops braces and passes over bad notes, so kern is read here.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
-
-from music21.humdrum.spineParser import hdStringToNote
+from contextlib import suppress
 
 from dopframe import InputError
-from dopframe_melody.formats.notation.assembly import Choices, Draft, in_song, mark_phrases
+from dopframe_melody.formats.kern.tokens import read_chord, share_of_whole
+from dopframe_melody.formats.notation.assembly import Draft, in_song
+from dopframe_melody.formats.notation.choices import Choices
 from dopframe_melody.formats.notation.omissions import (
     CHORDS,
     GRACE_NOTES,
@@ -22,18 +21,19 @@ from dopframe_melody.formats.notation.omissions import (
     KERN_TAGS,
     VOICES,
 )
-from dopframe_melody.formats.notation.repeats import Bar, RepeatEnd, Section, Sign, Sound
-from dopframe_melody.formats.streams.reader import pitch_and_ticks
+from dopframe_melody.formats.notation.phrase_marks import Arcs, mark_arcs
+from dopframe_melody.formats.notation.repeats import Bar, Mark, RepeatEnd, Section, Sign, Sound
 from dopframe_melody.music.melody import Metre, Song, check_count
 from dopframe_melody.music.pitch import Pitch
 
-_LENGTH = re.compile(r"(?:[1-9]\d{0,3}(?:%[1-9]\d{0,2})?|0{1,3})")
-_PITCH = re.compile(r"(([a-gA-G])\2{0,5})(#{1,3}|-{1,3}|n|)")
-# Ornaments, articulations, beams, ties and the like.
-_SIGNS = re.compile(r"[.{}()\[\]_&;:,'\"`~^<>?/\\$@+|hHiIjJkKlLmMNoOpPqQRsStTuUvVwWxXyYzZ]*")
+_METRE = re.compile(r"M(\d{1,3}(?:\+\d{1,3})*)/([1-9]\d{0,2}(?:%[1-9]\d{0,2})?|0{1,3})")
+_LINE_BREAK = re.compile(r"!+(?:(?:line|page)break|LO:[LP]B)\b")
+# What belongs to a score and to nothing else: a barline, a note, or the end of a spine.
+_MUSIC = re.compile(r"(?:=\S*|[{(\[]*\d+\.*(?:r|([a-gA-G])\1*)\S?[^a-z\s]*|\*-)(?:\t|$)")
 _REFERENCE = re.compile(r"!!!([A-Z]{3})[^:]{0,8}:\s*(.*)")
 
 _Lines = list[tuple[int, str]]
+_Row = tuple[int, list[str], list[int]]
 
 
 def read_kern(text: str, stem: str, choices: Choices) -> Iterator[Song | InputError]:
@@ -72,42 +72,72 @@ class _Score:
         self.sounds: list[Sound] = []
         self.metre: Metre | None = None
         self.bar = Bar.NONE
-        self.opened: dict[str, list[int]] = {"{": [], "(": []}
-        self.unopened: set[str] = set()
-        self.arcs: dict[str, list[tuple[int, int]]] = {"{": [], "(": []}
+        self.marks: set[Mark] = set()
+        self.braces, self.slurs = Arcs(), Arcs()
 
     def read(self, lines: _Lines) -> Song:
-        rows = [(n, re.split("\t+", line)) for n, line in lines if not line.startswith("!")]
-        if not rows or "**kern" not in rows[0][1]:
-            raise InputError("a kern score starts with a line that holds **kern")
-        # For each spine in the current row, the opening spine that it descends from.
-        origins = list(range(len(rows[0][1])))
-        chosen = self._choose(rows)
-        for number, cells in rows[1:]:
-            if len(cells) != len(origins):
-                cause = f"expected {len(origins)} spine(s) between tabs, found {len(cells)}"
-                raise InputError(cause, None, number)
-            if chosen in origins:
+        (_, kinds, _), *rows = self._rows(lines)
+        chosen = self._choose(kinds, rows)
+        for number, cells, origins in rows:
+            if _LINE_BREAK.match(cells[0]):
+                self.marks.add(Mark.LINE)
+            elif chosen in origins:
                 place = origins.index(chosen)
                 try:
                     self._read_cell(cells[place].strip(), origins.count(chosen) > 1)
                 except InputError as error:
                     column = 1 + sum(len(cell) + 1 for cell in cells[:place])
                     raise InputError(error.cause, None, number, column) from None
-            if cells[0].startswith("*"):
-                origins = _follow(origins, cells)
-        if origins:
-            raise InputError("the score does not end with *-; is it cut off?", None, rows[-1][0])
         return self._song(lines)
 
-    def _choose(self, rows: list[tuple[int, list[str]]]) -> int:
-        spines = rows[0][1]
-        names = {place: "" for place, kind in enumerate(spines) if kind == "**kern"}
-        for _, cells in rows[1:20]:
-            for place in names if len(cells) == len(spines) else ():
-                if cells[place].startswith('*I"'):
-                    names[place] = cells[place][3:]
-        return list(names)[self.choices.pick(list(names.values()))]
+    def _rows(self, lines: _Lines) -> Iterator[_Row]:
+        """Each line's number and cells, and the opening spine that each cell descends from."""
+        origins: list[int] = []
+        last = None
+        for number, line in lines:
+            cells = re.split("\t+", line)
+            if line.startswith("!"):
+                if origins:
+                    yield number, cells, []
+            elif origins:
+                if len(cells) != len(origins):
+                    cause = f"expected {len(origins)} spine(s) between tabs, found {len(cells)}"
+                    raise InputError(cause, None, number)
+                yield (last := number), cells, origins
+                origins = _follow(origins, cells) if line.startswith("*") else origins
+            elif last is None and "**kern" in cells:
+                origins = list(range(len(cells)))
+                yield (last := number), cells, origins
+            elif _MUSIC.match(line):
+                where = "before **kern" if last is None else "after the score's closing *-"
+                raise InputError(f"{line!r:.40} comes {where}", None, number)
+            else:
+                self.draft.skip(f"line {number}, {line!r:.40}, which lacks the ! of a comment")
+        if last is None:
+            raise InputError("a kern score starts with a line that holds **kern")
+        if origins:
+            raise InputError("the score does not end with *-; is it cut off?", None, last)
+
+    def _choose(self, kinds: list[str], rows: list[_Row]) -> int:
+        places = [place for place, kind in enumerate(kinds) if kind == "**kern"]
+
+        def spine(index: int) -> Iterator[str]:
+            place = places[index]
+            return (cells[origins.index(place)] for _, cells, origins in rows if place in origins)
+
+        def heights(index: int) -> Iterator[int]:
+            for cell in spine(index):
+                if cell == "*clefX":
+                    return
+                with suppress(InputError):
+                    if not cell.startswith(("*", "=", ".")) and (top := read_chord(cell).pitch):
+                        yield top.semitones
+
+        names = [
+            next((cell[3:] for cell in spine(index) if cell.startswith('*I"')), "")
+            for index in range(len(places))
+        ]
+        return places[self.choices.pick(names, heights)]
 
     def _song(self, lines: _Lines) -> Song:
         draft = self.draft
@@ -123,12 +153,14 @@ class _Score:
             draft.skip(JUMPS)
         elif any(isinstance(event, Section) and event.name[-1:] == "2" for event in draft.events):
             draft.skip("numbered endings, as there is no list of sections such as *>[A,A1,A,A2]")
-        kind = "{" if self.arcs["{"] or self.opened["{"] else "("
-        if self.opened[kind]:
-            draft.skip(f"{len(self.opened[kind])} phrase mark(s) {kind} that are never closed")
-        if self.unopened & {"{", kind}:
+        if self.braces.spans or self.braces.unclosed:
+            draft.mark = Mark.PHRASE
+        arcs, sign = (self.braces, "{") if draft.mark is Mark.PHRASE else (self.slurs, "(")
+        if arcs.unclosed:
+            draft.skip(f"{arcs.unclosed} phrase mark(s) {sign} that are never closed")
+        if arcs.has_stray_end or self.braces.has_stray_end:
             draft.skip("the ends of phrase marks that are never opened")
-        mark_phrases(self.sounds, self.arcs[kind])
+        mark_arcs(self.sounds, arcs.spans, draft.mark)
         return draft.song(self.choices)
 
     def _read_cell(self, cell: str, is_split: bool) -> None:
@@ -145,8 +177,8 @@ class _Score:
 
     def _read_interpretation(self, text: str) -> None:
         draft = self.draft
-        if found := re.fullmatch(r"M(\d{1,3}(?:\+\d{1,3})*)/(\d{1,3})", text):
-            self.metre = Metre.checked(sum(map(int, found[1].split("+"))), int(found[2]))
+        if found := _METRE.fullmatch(text):
+            self.metre = draft.metre(sum(map(int, found[1].split("+"))), share_of_whole(found[2]))
         elif re.match(r"M(?!M)", text):
             self.metre = None
             if text not in ("MX", "M?"):
@@ -161,7 +193,9 @@ class _Score:
             draft.events.append(Section(text[1:]))
 
     def _read_barline(self, cell: str) -> None:
-        style = cell.lstrip("=0123456789abcdefgh").rstrip(";")
+        style = re.sub("[^|!:]", "", cell)
+        if ";" in cell and self.sounds:
+            self.sounds[-1].marks.add(Mark.FERMATA)
         is_double = cell.startswith("==") or style in ("||", "|!")
         self.bar = Bar.SECTIONAL if is_double or ":" in style else Bar.PLAIN
         if style.startswith(":"):
@@ -172,46 +206,24 @@ class _Score:
     def _read_notes(self, cell: str) -> None:
         index = len(self.sounds)
         is_grace = "q" in cell.lower()
-        for sign in cell:
+        # Ampersands tell which of several overlapping arcs is meant. Openings are taken first.
+        signs = re.findall("(&*)([{}()])", cell)
+        for layer, sign in sorted(signs, key=lambda found: found[1] in "})"):
+            arcs = self.braces if sign in "{}" else self.slurs
             if sign in "{(":
-                self.opened[sign].append(index)
-        for sign, opening in (("}", "{"), (")", "(")):
-            if cell.count(sign) > len(self.opened[opening]):
-                self.unopened.add(opening)
-            for _ in range(min(cell.count(sign), len(self.opened[opening]))):
-                self._close(opening, index - is_grace)
+                arcs.open(index, len(layer))
+            else:
+                arcs.close(index - is_grace, len(layer))
         if is_grace:
             self.draft.skip(GRACE_NOTES)
             return
-        notes = [_note(token) for token in cell.split()]
-        top = max(notes, key=lambda note: note[0].semitones if note[0] else -999)[0]
-        self.sounds.append(
-            Sound(top, notes[0][1], self.metre, self.bar, "[" in cell or "_" in cell)
-        )
+        if ";" in cell:
+            self.marks.add(Mark.FERMATA)
+        pitch, ticks, is_tied = read_chord(cell)
+        self.sounds.append(Sound(pitch, ticks, self.metre, self.bar, is_tied, self.marks))
         self.draft.events.append(self.sounds[-1])
-        self.bar = Bar.NONE
+        self.bar, self.marks = Bar.NONE, set()
         check_count(index + 1)
-
-    def _close(self, kind: str, last: int) -> None:
-        """Where one arc ends on the note that starts the next, the older one is meant."""
-        opened = self.opened[kind]
-        first = opened.pop(-2 if opened[-1] == last and len(opened) > 1 else -1)
-        if first <= last:
-            self.arcs[kind].append((first, last))
-
-
-@lru_cache(maxsize=2**12)
-def _note(token: str) -> tuple[Pitch | None, int]:
-    length, pitch = _LENGTH.search(token), _PITCH.search(token)
-    rest = _PITCH.sub("", _LENGTH.sub("", token, 1), 1).replace("r", "")
-    if not length or not (pitch or "r" in token) or not _SIGNS.fullmatch(rest) or len(token) > 40:
-        raise InputError(f"{token!r:.40} is not a kern note, such as 4c or 8.dd#")
-    name = "r" if "r" in token or not pitch else pitch[0]
-    plain, ticks = pitch_and_ticks(hdStringToNote(length[0] + name))
-    dots = token.count(".")
-    if ticks % 2**dots:
-        raise InputError(f"{token!r} has too many dots")
-    return plain, 2 * ticks - ticks // 2**dots
 
 
 def _follow(origins: list[int], cells: list[str]) -> list[int]:

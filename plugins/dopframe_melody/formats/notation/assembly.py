@@ -3,52 +3,20 @@
 from __future__ import annotations
 
 import logging
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate
 
-from dopframe import InputError, UsageError
-from dopframe_melody.formats.notation.repeats import Bar, Event, Section, Sound, play
-from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note, Song, to_ticks
+from dopframe import InputError
+from dopframe_melody.formats.notation.choices import Choices
+from dopframe_melody.formats.notation.phrase_marks import openings
+from dopframe_melody.formats.notation.repeats import Bar, Event, Mark, Section, Sound, play
+from dopframe_melody.music.melody import QUARTER, Melody, Metre, Note, Song
 from dopframe_melody.music.pitch import Pitch
 
 log = logging.getLogger("dopframe.melody")
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user said about a file: which part to read, its tonic, and its pickup."""
-
-    part: str | None = None
-    key: str | None = None
-    pickup: str | None = None
-
-    def pickup_ticks(self) -> int | None:
-        if self.pickup is None:
-            return None
-        if not re.fullmatch(r"\d{1,3}(\.\d{1,7}|/[1-9]\d{0,2})?", self.pickup):
-            raise UsageError(f"--pickup takes quarter notes, such as 1 or 1/2, not {self.pickup!r}")
-        return to_ticks(quarters) if (quarters := Fraction(self.pickup)) else 0
-
-    def pick(self, names: Sequence[str], aliases: Sequence[str] = ()) -> int:
-        """The index of the chosen part, which is named or numbered from 1."""
-        if self.part is None and len(names) == 1:
-            return 0
-        wanted = str(self.part).casefold()
-        for candidates in (range(1, len(names) + 1), names, aliases):
-            listed = [str(candidate).casefold() for candidate in candidates]
-            if self.part is not None and wanted in listed:
-                return listed.index(wanted)
-        parts = ", ".join(f"{n} {name}".strip() for n, name in enumerate(names, 1))
-        problem = "there are several parts" if self.part is None else f"no part is {self.part!r}"
-        raise InputError(f"{problem}; choose one with --part: {parts}")
-
-    def allow_polyphony(self) -> None:
-        """Choosing a part is also what accepts that only its top line is read."""
-        if self.part is None:
-            raise InputError("notes sound together; pass --part, such as 1, to read the top line")
 
 
 @dataclass
@@ -63,6 +31,8 @@ class Draft:
     sharps: int | None = None
     #: False for MIDI, where a pitch's letter name means nothing.
     is_spelled: bool = True
+    #: What tells the phrases. --phrases may choose another, unless this is Mark.PHRASE.
+    mark: Mark = Mark.SLUR
     title: str = ""
     fields: list[tuple[str, str]] = field(default_factory=list)
     #: What was passed over, each said once.
@@ -70,6 +40,16 @@ class Draft:
 
     def skip(self, what: str) -> None:
         self.unread[what] = None
+
+    def metre(self, beats: int, value: Fraction | int) -> Metre | None:
+        """`value` is the beats in a whole note. A metre that cannot be held is taken as free."""
+        value = Fraction(value)
+        if beats < 1 or value <= 0:
+            raise InputError(f"{beats}/{value} is not a metre")
+        with suppress(InputError):
+            return Metre.checked(beats * value.denominator, value.numerator)
+        self.skip(f"the metre {beats}/{value}, taken as free")
+        return None
 
     def song(self, choices: Choices) -> Song:
         sounds = play(self.events, self.order)
@@ -79,7 +59,7 @@ class Draft:
             if self.order and name not in self.order:
                 self.skip(f"section {name}, which the list of sections leaves out")
         tonic = Pitch.named(choices.key) if choices.key else self.tonic or self._estimate(sounds)
-        notes, starts = self._notes(sounds, tonic)
+        notes, places = self._notes(sounds, tonic)
         times = list(accumulate((sound.ticks for sound in sounds), initial=0))
         metres = tuple(
             (times[n], sound.metre)
@@ -99,7 +79,11 @@ class Draft:
         warn_of_odd_bars(melody, plain, self.id)
         if self.unread:
             log.warning("song %s: not read: %s", self.id, "; ".join(self.unread))
-        return Song(self.id, melody, starts, self.line)
+        mark = self.mark if self.mark is Mark.PHRASE else choices.mark or self.mark
+        song = Song(self.id, melody, self._starts(sounds, places, mark), self.line)
+        if mark is not self.mark and (song.starts is None or mark is Mark.REST):
+            return song._replace(written_starts=self._starts(sounds, places, self.mark))
+        return song
 
     def _estimate(self, sounds: Sequence[Sound]) -> Pitch:
         from dopframe_melody.formats.notation.key_finding import estimate_key
@@ -110,51 +94,27 @@ class Draft:
         log.warning(message, self.id, given, tonic.name, mode)
         return tonic
 
-    def _notes(
-        self, sounds: Sequence[Sound], tonic: Pitch
-    ) -> tuple[tuple[Note, ...], list[int] | None]:
+    def _notes(self, sounds: Sequence[Sound], tonic: Pitch) -> tuple[tuple[Note, ...], list[int]]:
+        """The notes with ties joined, and how many start before each sound and before the end."""
         notes: list[Note] = []
-        starts = set()
+        places = []
         for before, sound in zip([None, *sounds], sounds, strict=False):
-            if sound.opens_phrase:
-                starts.add(len(notes))
-            if before and before.tied and _height(before) == _height(sound):
+            places.append(len(notes))
+            if before and before.is_tied_to(sound):
                 notes[-1] = notes[-1]._replace(ticks=notes[-1].ticks + sound.ticks)
-                if sound.opens_phrase:
-                    warn_of_tied_start(self.id)
             elif sound.pitch is None:
                 notes.append(Note(None, 0, sound.ticks))
             else:
                 note = Note(*tonic.degree(sound.pitch), sound.ticks)
                 notes.append(note if self.is_spelled else note.respelled())
-        return tuple(notes), sorted((starts | {0}) - {len(notes)}) if starts else None
+        return tuple(notes), [*places, len(notes)]
 
-
-def _height(sound: Sound) -> int | None:
-    return None if sound.pitch is None else sound.pitch.semitones
-
-
-def mark_phrases(sounds: Sequence[Sound], arcs: Iterable[tuple[int, int]]) -> None:
-    """Take the outermost slurs or braces, given by their first and last sound, as phrases.
-
-    Rests outside them stay with the phrase before, and notes outside them form a phrase.
-    """
-    covered = -1
-
-    def open_after_arc(stop: int) -> None:
-        for index in range(covered + 1, stop):
-            if sounds[index].pitch is not None and not (index and sounds[index - 1].tied):
-                sounds[index if covered >= 0 else 0].opens_phrase = True
-                return
-
-    for first, last in sorted(arcs, key=lambda arc: (arc[0], -arc[1])):
-        if first >= covered and last > covered:
-            open_after_arc(first)
-            only_rests_before = covered < 0 and not sounds[0].opens_phrase
-            sounds[0 if only_rests_before else first].opens_phrase = True
-        covered = max(covered, last)
-    if covered >= 0:
-        open_after_arc(len(sounds))
+    def _starts(self, sounds: Sequence[Sound], places: list[int], mark: Mark) -> list[int] | None:
+        if not (found := openings(sounds, mark)):
+            return None
+        if any(places[index] == places[index + 1] for index in found):
+            warn_of_tied_start(self.id)
+        return sorted({0, *(places[index] for index in found)} - {places[-1]})
 
 
 def pickup_of(barlines: Sequence[int], metre: Metre | None) -> int:

@@ -11,6 +11,10 @@ from music21.analysis.discrete import AardenEssen
 from dopframe_melody.formats.notation.repeats import Sound
 from dopframe_melody.music.pitch import MIDDLE_C, Pitch, signature
 
+_CHURCH_MODES = ("ionian", "dorian", "phrygian", "lydian", "mixolydian", "aeolian", "locrian")
+#: The steps from the major key's tonic up to that of each mode with the same signature.
+MODES = {"major": 0, "minor": 5} | {mode: step for step, mode in enumerate(_CHURCH_MODES)}
+
 
 def estimate_key(sounds: Sequence[Sound], sharps: int | None) -> tuple[Pitch, str]:
     """The tonic and mode whose profile fits best, among the two of a signature if there is one."""
@@ -43,5 +47,5 @@ def estimate_key(sounds: Sequence[Sound], sharps: int | None) -> tuple[Pitch, st
 
 
 def tonic_of(sharps: int, mode: str) -> Pitch:
-    step = (4 * sharps + 5 * (mode == "minor")) % 7
+    step = (4 * sharps + MODES[mode]) % 7
     return Pitch(step, signature(sharps)[Pitch(step, 0).letter])

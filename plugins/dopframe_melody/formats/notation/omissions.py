@@ -9,5 +9,6 @@ KERN_TAGS = {"ARE": "REG", "SMS": "TRD", "AGN": "FKT", "ONB": "CMT", "COM": "COM
 JUMP = re.compile(r"(?i)\bD\.\s?[CS]\b|\bda\s?c(apo|oda)|\bdal\s?segno|\bto coda")
 JUMPS = "da capo and dal segno jumps"
 GRACE_NOTES = "grace notes"
+CUE_NOTES = "cue notes, which are silent"
 CHORDS = "the lower notes of chords"
 VOICES = "the part's other voices"

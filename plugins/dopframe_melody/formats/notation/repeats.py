@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -20,6 +21,16 @@ class Bar(Enum):
     NONE, PLAIN, SECTIONAL = range(3)
 
 
+class Mark(Enum):
+    """What may tell phrases, by its name in --phrases. PHRASE is a sign that means nothing else."""
+
+    PHRASE = "phrase"
+    FERMATA = "fermatas"
+    SLUR = "slurs"
+    REST = "rests"
+    LINE = "lines"
+
+
 @dataclass
 class Sound:
     """A written note or rest; `bar` is the barline before it, and `tied` ties it to the next."""
@@ -29,7 +40,15 @@ class Sound:
     metre: Metre | None
     bar: Bar = Bar.NONE
     tied: bool = False
-    opens_phrase: bool = False
+    #: The phrase, slur or line that it opens, and the fermata that it bears.
+    marks: set[Mark] = field(default_factory=set)
+
+    @property
+    def semitones(self) -> int | None:
+        return None if self.pitch is None else self.pitch.semitones
+
+    def is_tied_to(self, following: Sound) -> bool:
+        return self.tied and self.semitones == following.semitones
 
 
 class Sign(Enum):
@@ -51,8 +70,20 @@ class Section(NamedTuple):
 Event = Sound | Sign | RepeatEnd | Ending | Section
 
 
+def read_passes(text: str) -> frozenset[int]:
+    """The passes of an ending such as 1,3 or 1-3."""
+    passes: set[int] = set()
+    for span in text.split(","):
+        numbers = [int(number) for number in span.split("-")]
+        passes.update(range(min(numbers), max(numbers) + 1))
+    if max(passes) > MAX_PASSES:
+        raise InputError(f"an ending is past the limit of {MAX_PASSES} repeats")
+    return frozenset(passes)
+
+
 def play(events: Iterable[Event], order: Sequence[str] = ()) -> list[Sound]:
     """Write out repeats and endings, and the sections in `order` if there is one."""
+    events = _without_idle_double_bars(list(events))
     if not order:
         return _Unfolder().unfold(events)
     opening: list[Event] = []
@@ -64,16 +95,44 @@ def play(events: Iterable[Event], order: Sequence[str] = ()) -> list[Sound]:
             current.append(event)
     if missing := [name for name in order if name not in sections]:
         raise InputError(f"the list of sections names {missing[0]!r:.40}, which is not marked")
-    unfolded = {name: _Unfolder().unfold(sections[name]) for name in set(order)}
+    totals, passes = Counter(order), Counter[str]()
+    varies = {name: _has_an_ending_a_pass(sections[name], totals[name]) for name in totals}
     sounds = _Unfolder().unfold(opening)
     for name in order:
-        sounds += unfolded[name]
+        passes[name] += 1
+        sounds += _Unfolder(passes[name] if varies[name] else None).unfold(sections[name])
         check_count(len(sounds))
     return sounds
 
 
+def _without_idle_double_bars(events: list[Event]) -> Iterator[Event]:
+    """A double bar ends no strain just before an ending or a repeat sign, or between endings."""
+    kept: list[Event] = []
+    next_ending: Ending | None = None
+    for event in reversed(events):
+        if event is Sign.DOUBLE_BAR and kept:
+            has_more_endings = next_ending is not None and 1 not in next_ending.passes
+            if has_more_endings or isinstance(kept[-1], Ending | RepeatEnd):
+                continue
+        if isinstance(event, Ending):
+            next_ending = event
+        elif event is Sign.REPEAT_START or isinstance(event, Section):
+            next_ending = None
+        kept.append(event)
+    return reversed(kept)
+
+
+def _has_an_ending_a_pass(section: Sequence[Event], passes: int) -> bool:
+    """Whether the endings count the section's own passes (ABC 2.1, 4.10), not a repeat's in it."""
+    endings = [max(event.passes) for event in section if isinstance(event, Ending)]
+    if passes < 2 or passes > max(endings, default=0):
+        return False
+    return Sign.REPEAT_START not in section or passes == max(endings) > 2
+
+
 class _Unfolder:
-    def __init__(self) -> None:
+    def __init__(self, only_pass: int | None = None) -> None:
+        self.only_pass = only_pass
         self.played: list[Sound] = []
         self.body: list[Sound] = []
         self.endings: list[tuple[frozenset[int], list[Sound]]] = []
@@ -131,7 +190,7 @@ class _Unfolder:
             times = max(1 + self.ending_is_closed, *(max(passes) for passes, _ in self.endings))
         if times > MAX_PASSES:
             raise InputError(f"a repeat is past the limit of {MAX_PASSES} times")
-        for number in range(1, times + 1):
+        for number in [self.only_pass] if self.only_pass and self.endings else range(1, times + 1):
             self.played += self.body
             for passes, sounds in self.endings:
                 self.played += sounds if number in passes else []

@@ -1,1 +1,1 @@
-"""music21 streams and the formats that pass through them, where slurs mark phrases."""
+"""music21 streams, where slurs mark phrases, and the scores that are written through them."""

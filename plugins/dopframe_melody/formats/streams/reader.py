@@ -2,47 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from music21 import bar, expressions, harmony, key, meter, note, repeat, spanner, stream
+from music21 import bar, expressions, harmony, key, layout, meter, note, repeat, spanner, stream
 
 from dopframe import InputError
-from dopframe_melody.formats.notation.assembly import Choices, Draft, mark_phrases
+from dopframe_melody.formats.notation.assembly import Draft
+from dopframe_melody.formats.notation.choices import Choices
 from dopframe_melody.formats.notation.omissions import CHORDS, GRACE_NOTES, JUMP, JUMPS, VOICES
-from dopframe_melody.formats.notation.repeats import Bar, Ending, RepeatEnd, Sign, Sound
+from dopframe_melody.formats.notation.phrase_marks import mark_arcs
+from dopframe_melody.formats.notation.repeats import Bar, Ending, Mark, RepeatEnd, Sign, Sound
 from dopframe_melody.music.melody import Metre, Song, check_count, to_ticks
 from dopframe_melody.music.pitch import Pitch
 
 _JUMPS = (repeat.RepeatExpressionCommand, repeat.Coda, repeat.Segno)
 
 
-def read_stream(score: Any, id: str, choices: Choices, unread: Iterable[str] = ()) -> Song:
+def read_stream(score: Any, id: str, choices: Choices) -> Song:
     if isinstance(score, stream.Opus):
         if len(score.scores) != 1:
             raise InputError(f"this Opus holds {len(score.scores)} songs; pass its scores")
         score = score.scores[0]
     parts = [part for part in score.getElementsByClass(stream.Part) if part[note.NotRest]]
-    part = (parts or [score])[choices.pick([part.partName or "" for part in parts] or [""])]
-    draft = Draft(id, title=(score.metadata and score.metadata.bestTitle) or "")
-    draft.unread = dict.fromkeys(unread)
-    reader = _Part(draft, choices)
-    reader.read(part, list(score[spanner.Spanner]))
+    names = [part.partName or "" for part in parts] or [""]
+    parts = parts or [score]
+    part = parts[choices.pick(names, lambda index: _heights(parts[index]))]
+    return read_part(part, score, Draft(id, title=title_of(score)), choices)
+
+
+def read_part(part: Any, score: Any, draft: Draft, choices: Choices) -> Song:
+    _Part(draft, choices).read(part, list(score[spanner.Spanner]))
     return draft.song(choices)
 
 
-def pitch_and_ticks(element: Any) -> tuple[Pitch | None, int]:
-    """The top pitch of a note, chord or rest, and its length."""
-    ticks = to_ticks(_exact(element.quarterLength))
+def title_of(score: Any) -> str:
+    return (score.metadata and score.metadata.bestTitle) or ""
+
+
+def pitch_of(pitch: Any) -> Pitch:
+    if pitch.alter != int(pitch.alter) or abs(pitch.alter) > 3:
+        raise InputError(f"{pitch.nameWithOctave} is not a whole number of semitones")
+    return Pitch.of(pitch.step, int(pitch.alter), pitch.implicitOctave)
+
+
+def _heights(part: Any) -> Iterator[float]:
+    played = part.toSoundingPitch() if part.atSoundingPitch is False else part
+    for element in played[note.NotRest].getElementsNotOfClass(harmony.Harmony):
+        if element.pitches:
+            yield max(pitch.ps for pitch in element.pitches)
+
+
+def _top(element: Any) -> Any:
+    """A rest, a note, or the highest note of a chord, whose tie is its own."""
     if element.isRest:
-        return None, ticks
-    if not element.pitches:
+        return element
+    notes = [each for each in getattr(element, "notes", [element]) if each.isNote]
+    if not notes:
         raise InputError("a note has no pitch")
-    top = max(element.pitches, key=lambda pitch: pitch.ps)
-    if top.alter != int(top.alter) or abs(top.alter) > 3:
-        raise InputError(f"{top.nameWithOctave} is not a whole number of semitones")
-    return Pitch.of(top.step, int(top.alter), top.implicitOctave), ticks
+    return max(notes, key=lambda each: (each.pitch.ps, _is_tied(each)))
+
+
+def _is_tied(element: Any) -> bool:
+    return bool(element.tie and element.tie.type in ("start", "continue"))
 
 
 def _exact(quarters: Any) -> Fraction:
@@ -58,8 +81,11 @@ class _Part:
         self.last_hidden_rest = -1
         self.metre: Metre | None = None
         self.bar = Bar.NONE
+        self.marks: set[Mark] = set()
+        self.sounding_voices: set[Any] = set()
 
     def read(self, part: Any, spanners: list[Any]) -> None:
+        self.sounding_voices = {voice.id for voice in part[stream.Voice] if voice.notes}
         brackets = [each for each in spanners if isinstance(each, spanner.RepeatBracket)]
         endings = {id(each.getFirst()): frozenset(each.numberRange) for each in brackets}
         last_of_ending = {id(each.getLast()) for each in brackets}
@@ -83,7 +109,7 @@ class _Part:
                 raise InputError(f"measure {measure.number}: {error.cause}") from None
         if not measures:
             self._read_flat(part.flatten())
-        mark_phrases(self.sounds, self._slurs(spanners))
+        mark_arcs(self.sounds, self._slurs(spanners), Mark.SLUR)
 
     def _read_flat(self, flat: Any) -> None:
         """The notes of a flattened score still know their measures, which tell the pickup."""
@@ -113,6 +139,8 @@ class _Part:
     def _read_barline(self, barline: Any) -> None:
         if barline is not None and barline.type not in ("regular", "none"):
             self.bar = Bar.SECTIONAL
+        if barline is not None and barline.pause and self.sounds:
+            self.sounds[-1].marks.add(Mark.FERMATA)
         if isinstance(barline, bar.Repeat):
             is_start = barline.direction == "start"
             times = barline.times or 2
@@ -121,9 +149,11 @@ class _Part:
     def _read_sign(self, element: Any) -> None:
         draft = self.draft
         if isinstance(element, meter.TimeSignature):
-            self.metre = Metre.checked(element.numerator, element.denominator)
+            self.metre = draft.metre(element.numerator, element.denominator)
         elif isinstance(element, meter.SenzaMisuraTimeSignature):
             self.metre = None
+        elif isinstance(element, layout.SystemLayout | layout.PageLayout):
+            self.marks |= {Mark.LINE} if element.isNew else set()
         elif isinstance(element, key.Key):
             if draft.tonic is None and not any(sound.pitch for sound in self.sounds):
                 draft.tonic = Pitch.of(element.tonic.step, int(element.tonic.alter))
@@ -136,8 +166,11 @@ class _Part:
 
     def _read_notes(self, measure: Any) -> None:
         """Read a measure's first voice, or a stream that has no measures."""
-        voices = [voice for voice in measure.voices if voice.notes] or list(measure.voices)[:1]
-        if len(voices) > 1:
+        voices = [
+            voice for voice in measure.voices if voice.notes or voice.id in self.sounding_voices
+        ]
+        voices = voices or list(measure.voices)[:1]
+        if any(voice.notes for voice in voices[1:]):
             self._lose(VOICES)
         elements = [(_exact(each.offset), each) for each in measure if not each.isStream]
         for voice in voices[:1]:
@@ -160,10 +193,14 @@ class _Part:
                 self.index[id(element)] = len(self.sounds)
                 if element.isRest and element.style.hideObjectOnPrint:
                     self.last_hidden_rest = len(self.sounds)
-                self._add(*pitch_and_ticks(element))
-                self.sounds[-1].tied = bool(
-                    element.tie and element.tie.type in ("start", "continue")
+                top = _top(element)
+                self._add(
+                    None if top.isRest else pitch_of(top.pitch),
+                    to_ticks(_exact(element.quarterLength)),
                 )
+                self.sounds[-1].tied = _is_tied(top)
+                if any(isinstance(sign, expressions.Fermata) for sign in element.expressions):
+                    self.sounds[-1].marks.add(Mark.FERMATA)
                 time = offset + _exact(element.quarterLength)
         if voices and (end := _exact(measure.highestTime)) > time:
             self._add(None, to_ticks(end - time))
@@ -173,9 +210,9 @@ class _Part:
         self.draft.skip(what)
 
     def _add(self, pitch: Pitch | None, ticks: int) -> None:
-        self.sounds.append(Sound(pitch, ticks, self.metre, self.bar))
+        self.sounds.append(Sound(pitch, ticks, self.metre, self.bar, marks=self.marks))
         self.draft.events.append(self.sounds[-1])
-        self.bar = Bar.NONE
+        self.bar, self.marks = Bar.NONE, set()
         check_count(len(self.sounds))
 
 
