@@ -1,4 +1,4 @@
-"""Melodies and their phrases: the Essen collection, EsAC, ABC, kern, MusicXML and MIDI.
+"""Melodies and their phrases: the Essen collection, EsAC, ABC, kern, MusicXML, MEI and MIDI.
 
 The names in `__all__` are the whole public API; docs/melody.md is the manual.
 """

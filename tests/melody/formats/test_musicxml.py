@@ -147,3 +147,8 @@ def test_the_highest_part_is_judged_as_it_sounds():
     down = "<transpose><chromatic>0</chromatic><octave-change>-1</octave-change></transpose>"
     text = score([f"<attributes>{down}</attributes>{n('C5', 2)}"], [n("G4", 2)])
     assert letters(read(text, part="top")) == "G"
+
+
+def test_a_pickup_of_rest_keeps_its_length():
+    rest = n("r", more="<type>quarter</type>").replace("<rest/>", '<rest measure="yes"/>')
+    assert spelled(read(score([rest, n("C4", 2)]))) == "r C4:2"

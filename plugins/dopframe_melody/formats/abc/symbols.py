@@ -47,7 +47,7 @@ _WORD = re.compile(r"(?<![A-Za-z])[A-Z]?[a-z]+(?![A-Za-z])")
 def find_word(line: str, defined: Container[str] = DECORATIONS) -> re.Match[str] | None:
     """The first word of prose. All words spell notes and decorations, but music seldom has two
     unknown decorations in a row, or one with nothing after it."""
-    line = _NOT_MUSIC.sub(lambda found: " " * len(found[0]), line)
+    line = _NOT_MUSIC.sub(lambda found: '"' * len(found[0]), line)
     for word in _WORD.finditer(line):
         unknown = "".join(
             c if "h" <= c.lower() <= "w" and c not in defined else " " for c in word[0]

@@ -13,7 +13,7 @@ from dopframe_melody.music.pitch import Pitch
 
 _LENGTH = re.compile(r"[1-9]\d{0,3}(?:%[1-9]\d{0,2})?|0{1,3}")
 # Some editions put an editorial sign or a stem between the letters and their accidental.
-_PITCH = re.compile(r"(([a-gA-G])\2{0,5})(?:[xXyY?/\\]*(#{1,3}|-{1,3}|n))?")
+_PITCH = re.compile(r"(([a-gA-G])\2{0,5})(?:[xXyY?<>/\\]*(#{1,3}|-{1,3}|n))?")
 # Ornaments, articulations, beams, ties and the like.
 _SIGNS = re.compile(r"[.{}()\[\]_&;:,'\"`~^<>?/\\$@+|hHiIjJkKlLmMNoOpPqQrRsStTuUvVwWxXyYzZ]*")
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 from dopframe import InputError
@@ -95,8 +96,8 @@ def play(events: Iterable[Event], order: Sequence[str] = ()) -> list[Sound]:
             current.append(event)
     if missing := [name for name in order if name not in sections]:
         raise InputError(f"the list of sections names {missing[0]!r:.40}, which is not marked")
-    totals, passes = Counter(order), Counter[str]()
-    varies = {name: _has_an_ending_a_pass(sections[name], totals[name]) for name in totals}
+    passes = Counter[str]()
+    varies = {name: _has_an_ending_a_pass(sections[name], name, order) for name in set(order)}
     sounds = _Unfolder().unfold(opening)
     for name in order:
         passes[name] += 1
@@ -122,12 +123,17 @@ def _without_idle_double_bars(events: list[Event]) -> Iterator[Event]:
     return reversed(kept)
 
 
-def _has_an_ending_a_pass(section: Sequence[Event], passes: int) -> bool:
+def _has_an_ending_a_pass(section: Sequence[Event], name: str, order: Sequence[str]) -> bool:
     """Whether the endings count the section's own passes (ABC 2.1, 4.10), not a repeat's in it."""
-    endings = [max(event.passes) for event in section if isinstance(event, Ending)]
-    if passes < 2 or passes > max(endings, default=0):
+    last = max((max(event.passes) for event in section if isinstance(event, Ending)), default=0)
+    passes = order.count(name)
+    if not 2 <= passes <= last:
         return False
-    return Sign.REPEAT_START not in section or passes == max(endings) > 2
+    if Sign.REPEAT_START in section:
+        return passes == last > 2
+    # In a da capo such as ABA, the sign that closes a first ending can only be a true repeat.
+    has_repeat = any(isinstance(event, RepeatEnd) for event in section)
+    return last > 2 or not has_repeat or (name, name) in pairwise(order)
 
 
 class _Unfolder:

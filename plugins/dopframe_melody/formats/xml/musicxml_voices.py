@@ -209,6 +209,9 @@ def _played(chord: _Chord) -> list[Element]:
         return _rest(length, Fraction(0), is_hidden=False)
     notes[0][:] = [each for each in notes[0] if each.tag != "chord"]
     for note in notes:
+        # Without its type, music21 would stretch a pickup's rest to a whole bar.
+        for rest in note.findall("rest") if note.findtext("type", "whole") != "whole" else ():
+            rest.attrib.pop("measure", None)
         note[:] = [each for each in note if each.tag not in (*_WRITTEN_LENGTH, "duration")]
         SubElement(note, "duration").text = str(to_ticks(length))
         # music21 reads the tie that is played, and some programs write only the one that is drawn.
