@@ -21,10 +21,10 @@ _FUNCTION_TAGS = re.compile(r"(?<=[^-=\[])[-=].*")
 _PHRASE = re.compile(
     r"S|SBARQ?|SINV|SQ|FRAG|INTJ|LST|NAC|NML|NX|PRN|PRT|RRC|UCP|(WH?)?(N|V|P|Q|C|I|D|AD[JV]|CONJ)P"
 )
-# Those of the Penn Treebank and of Universal Dependencies.
+# Those of the Penn Treebank, of Universal Dependencies, and of textbooks.
 _TAG = re.compile(
     r"C[CD]|[PW]?DT|EX|FW|IN|JJ[RS]?|LS|MD|NNP?S?|POS|(PR|W)P\$?|W?RB|RB[RS]|RP|SYM|TO|UH|VB[DGNPZ]?"
-    r"|AD[JPV]|AUX|[CS]CONJ|DET|NOUN|NUM|PART|PRON|PROPN|PUNCT|VERB"
+    r"|AD[JPV]|AUX|[CS]CONJ|DET|NOUN|NUM|PART|PRON|PROPN|PUNCT|VERB|N|V"
 )
 
 

@@ -21,7 +21,7 @@ _ROOT = r"(?i:TOP|V?ROOT|S1?|SENT)"
 _FAILURE = re.compile(
     rf"""\n(?:
         [ \t]*+\(\s*+(?:\(\s*+{_ROOT}?\s*+\)\s*+)?\)
-      | \(\s*+{_ROOT}\s*+(?:\(\s*+\)\s*+)?\)
+      | (?:[ \t]++(?=\((?:TOP|V?ROOT)))?\(\s*+{_ROOT}\s*+(?:\(\s*+{_ROOT}?\s*+\)\s*+)?\)
       | null | SENTENCE_SKIPPED_OR_UNPARSABLE
     )[ \t]*(?=\n|\Z)""",
     re.VERBOSE,

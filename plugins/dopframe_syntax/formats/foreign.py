@@ -20,6 +20,7 @@ _FORMATS = (
 )
 _XML = re.compile(r"\s*<(\?xml|!DOCTYPE)")
 _TREE_LINE = re.compile(r"^[ \t]*\(", re.M)
+_NESTED_TREE = re.compile(r"^[ \t]*\(\w*\s*\(\w", re.M)
 _LEAF = re.compile(r"\([^\s()]+[ \t]+([^\s()]+)\)")
 _INDEXED_WORD = re.compile(r"[0-9]+=.*")
 # The older notation has only the positions in the tree, and the words after a tab.
@@ -42,7 +43,8 @@ def start_of(source: Source) -> str:
 def refusal(source: Source) -> InputError | None:
     text = start_of(source)
     for name, known_as, sign in _FORMATS:
-        if re.search(sign, text):
+        # A converter may leave the old format's headers between the trees.
+        if re.search(sign, text) and not _NESTED_TREE.search(text):
             cause = f"this is {name}, which is not read; {_CONVERSION.format(known_as)}"
             return InputError(cause, source.name)
     if not _TREE_LINE.search(text):
@@ -51,7 +53,9 @@ def refusal(source: Source) -> InputError | None:
             return InputError(cause, source.name)
         return None
     words = _LEAF.findall("\n".join(re.findall(r"^[ \t]*\(.*", text, re.M)))
-    are_positions = words and all(map(str.isdecimal, words)) and _WORDS_AFTER_TREE.search(text)
+    are_positions = (
+        "0" in words and all(map(str.isdecimal, words)) and _WORDS_AFTER_TREE.search(text)
+    )
     return InputError(DISCONTINUOUS, source.name) if are_positions or are_indexed(words) else None
 
 

@@ -13,6 +13,7 @@ WORDS, SPACED, HYPHENATED = LEAVES = ("words", "word+lemma", "word-lemma")
 
 _HYPHENATED = re.compile(r"\w.*-.*\w")
 _LEAST_HYPHENATED = 10
+_PAIRS_BEYOND_CHANCE = 50
 
 
 def guess_leaves(trees: Iterable[Tree]) -> str:
@@ -31,7 +32,8 @@ def guess_leaves(trees: Iterable[Tree]) -> str:
     pairs = [(label, *words) for label, words in leaves if len(words) == 2]
     if 4 * len(pairs) >= 3 * len(leaves) and pairs:
         evidence = sum(_speaks_for_lemma(*pair) for pair in pairs)
-        return SPACED if 3 * evidence >= len(pairs) else WORDS
+        is_rule = len(pairs) == len(leaves) >= _PAIRS_BEYOND_CHANCE
+        return SPACED if is_rule or 3 * evidence >= len(pairs) else WORDS
     joined = [words[0] for _, words in leaves if _HYPHENATED.match(words[0])]
     alike = sum(_are_alike(word, word.partition("-")[2]) for word in joined)
     is_usual = len(joined) >= max(_LEAST_HYPHENATED, 0.9 * len(leaves))

@@ -64,6 +64,57 @@ def test_another_parser_s_failure_costs_recall(tmp_path):
     assert (scores.precision, scores.recall) == (100, 50)
 
 
+@pytest.mark.parametrize(
+    "failure",
+    ["()", "( () )", "(ROOT)", "(TOP )", "(S1)", "(ROOT ())", "( (S))", "(ROOT\n)", "null"],
+)
+def test_every_way_to_write_a_failure_is_one(tmp_path, failure):
+    (tmp_path / "predicted").write_text(f"{failure}\n{GOLD}\n{failure}")
+    scores = dopframe.evaluate("syntax", [GOLD] * 3, tmp_path / "predicted")
+    assert (scores.n, scores.precision, round(scores.recall)) == (3, 100, 33)
+    assert dopframe.evaluate("syntax", [GOLD], ["(ROOT)"]).recall == 0
+
+
+@pytest.mark.parametrize("root", ["(S1 {})", "(ROOT {})", "(root {})", "( {})", "( (S1 {}))", "{}"])
+def test_other_parsers_roots_do_not_count(root):
+    tree = root.format(GOLD.removeprefix("(TOP ")[:-1])
+    assert dopframe.evaluate("syntax", GOLD, tree).f1 == 100
+    assert dopframe.evaluate("syntax", tree, GOLD).f1 == 100
+
+
+def test_s1_counts_inside_a_tree():
+    assert dopframe.evaluate("syntax", "(S (S1 (N a)) (V b))", "(S (N a) (V b))").recall == 50
+
+
+@pytest.mark.parametrize(
+    ("gold", "test", "parameters", "expected"),
+    [
+        ("(ROOT (S (N a)))", "(ROOT (X (N a)))", None, {"matched": 1, "gold": 2}),
+        ("(S (N a))\n(S (N b))", "(S (N a))\n", None, {"skipped": 1, "valid": 1}),
+        ("(S (N a))\n\n", "(S (N a))", None, {"sentences": 1}),
+        ("(S (N a))\n", "(S (N a))\n(S (N b))", None, {"errors": 1, "valid": 1}),
+        ("(S (N a))", "(S (A (N a)))", "DELETE_LABEL B\nEQ_LABEL A B", {"predicted": 1}),
+        ("(S (A a))", "(S (A a))", "DELETE_LABEL B\nEQ_LABEL A B", {"valid": 1}),
+        ("(A (N a))", "(C (N a))", "EQ_LABEL A B\nEQ_LABEL B C", {"matched": 0}),
+        ("(S (N a))\n(S (N a))", "(S (N c))\n(S (N b))", "EQ_WORD a b\nEQ_WORD b c", {"errors": 1}),
+        ("(S (N a) (V b))", "(S (N a)) (X (V b))", "LABELED 1", {"predicted": 2}),
+        (
+            "(S (NP (N a) (POS ')) (V b))",
+            "(S (NP (N a) ('' ')) (V b))",
+            "DELETE_LABEL ''\nQUOTE_LABEL ''\nQUOTE_LABEL POS",
+            {"errors": 0, "matched": 2},
+        ),
+    ],
+)
+def test_evalb_s_own_ways(tmp_path, gold, test, parameters, expected):
+    paths = [tmp_path / name for name in ("gold", "test", "prm")]
+    for path, text in zip(paths, (gold, test, parameters), strict=True):
+        path.write_text(f"{text}\n")
+    scores = dopframe.evaluate("syntax", *paths[:2], evalb=True, param=parameters and paths[2])
+    summary = {row["figure"]: row["all"] for row in scores.details["summary"]}
+    assert {name: summary[name] for name in expected} == expected
+
+
 def test_trees_of_other_words_are_refused(tmp_path):
     (tmp_path / "predicted").write_text(f"{GOLD}\n{GOLD.replace('dog', 'cat')}\n")
     with pytest.raises(dopframe.InputError, match="predicted, line 2: word 2 is 'cat', but 'dog'"):
