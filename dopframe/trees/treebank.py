@@ -51,8 +51,8 @@ class _Entry(NamedTuple):
 
 
 def _entries(lines: list[str]) -> Iterator[_Entry]:
-    """Group lines into trees, so that one unclosed tree does not swallow the next. Lines at the
-    margin are inside a tree that balances, and are trees of their own after one that does not."""
+    """Group lines into trees, so that one unclosed tree does not swallow the next. A line at the
+    margin begins a tree if it has a root's label, or if the open tree would never balance."""
     for entry in _groups(lines, 1, at_margin=False):
         if entry.depth and not _keeps_to_margin(entry.lines):
             yield from _groups(entry.lines, entry.line, at_margin=True)
@@ -63,14 +63,21 @@ def _entries(lines: list[str]) -> Iterator[_Entry]:
 def _groups(lines: list[str], start: int, at_margin: bool) -> Iterator[_Entry]:
     pending: list[str] = []
     first = depth = margin = 0
+    roots = {""}
     for number, line in enumerate(lines, start):
-        if pending and not line[: margin + 1].isspace() and _interrupts(line, pending, at_margin):
-            yield _Entry(first, pending, depth)
-            pending = []
+        if pending and not line[: margin + 1].isspace():
+            opened = _OPENING_LABEL.match(line.lstrip())
+            if (at_margin or opened[1] in roots) if opened else _SURE_COMMENT.match(line):
+                yield _Entry(first, pending, depth)
+                pending = []
         if not pending:
             if not line.strip() or _COMMENT.match(line):
                 continue
             first, depth, margin = number, 0, _indent(line) if at_margin else 0
+            # The root of an earlier tree is no sign where children, too, stand at the margin.
+            roots = {""} if _ONLY_LABELS.match(line) else roots
+            if root := _OPENING_LABEL.search(line):
+                roots.add(root[1])
         pending.append(line)
         depth += line.count("(") - line.count(")")
         if depth <= 0:
@@ -80,19 +87,10 @@ def _groups(lines: list[str], start: int, at_margin: bool) -> Iterator[_Entry]:
         yield _Entry(first, pending, depth)
 
 
-def _interrupts(line: str, pending: list[str], at_margin: bool) -> bool:
-    """Whether a line at the margin is no part of the tree that is still open."""
-    opened = _OPENING_LABEL.match(line.lstrip())
-    if not opened:
-        return bool(_SURE_COMMENT.match(line))
-    root = _OPENING_LABEL.search(pending[0])
-    return at_margin or bool(root and opened[1] in (root[1], ""))
-
-
 def _keeps_to_margin(lines: list[str]) -> bool:
     """Whether a tree is written over several lines without indentation."""
-    is_level = len(lines) > 1 and lines[1].strip() and _indent(lines[1]) <= _indent(lines[0])
-    return bool(is_level and _ONLY_LABELS.match(lines[0]))
+    indents = {_indent(line) for line in lines if line.strip()}
+    return len(indents) == 1 and bool(_ONLY_LABELS.match(lines[0]))
 
 
 def _with_stray_ends(entries: Iterable[_Entry]) -> Iterator[_Entry]:

@@ -17,6 +17,8 @@ def lines_read(text):
     [
         (f"(NP (N a)\n{GOOD}(Q (N a))\n(NP (N a))", [-1, 2, 4, 5]),
         ("(NP (N a)\n(Q (N a))\n(R (N a))))\n(S a)", [-1, 2, -3, 4]),
+        ("(Q a)\n(NP (N a)\n(Q a)\n(R a))", [1, -2, 3, -4]),
+        (f"(NP\n{GOOD}", [-1, 2]),
         ("  (NP a\n  (Q a\n    b)\n  (R a)", [-1, 2, 4]),
         ("#1 a (b\n(NP a\n\n#2 c)\n  (Q a\n    b)", [-2, 5]),
         ("<S>\n(NP a\n</S>\n<S>\n (Q a)\n</S>", [-2, 5]),

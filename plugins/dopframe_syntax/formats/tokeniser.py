@@ -20,6 +20,7 @@ _TYPED = str.maketrans(
         **{sign: unicodedata.normalize("NFKC", sign) for sign in "…ﬀﬁﬂﬃﬄﬅﬆ"},
     }
 )
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _EN_DASH_IN_WORD = re.compile(r"(?<=\w)–(?=\w)")
 # Joiners are part of the spelling in some scripts and in emoji, but not beside Latin letters.
 _IDLE_JOINER = re.compile(r"(?<![^\x00-\u024f])[\u200c\u200d\ufe00-\ufe0f]+")
@@ -61,7 +62,7 @@ _JOINER = re.compile(r"(?<=\w)([-/])(?=\w)")
 def as_typed(text: str) -> str:
     """The text with a typewriter's quotes and dashes, and without what cannot be seen."""
     if not text.isprintable():
-        text = "".join(filter(_is_seen, text))
+        text = "".join(filter(_is_seen, _TERMINAL_COLOUR.sub("", text)))
     if text.isascii():
         return text
     text = _EN_DASH_IN_WORD.sub("-", _IDLE_JOINER.sub("", text))

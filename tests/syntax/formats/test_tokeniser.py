@@ -24,7 +24,7 @@ from dopframe_syntax.formats.tokeniser import as_in_treebank, tokenise
             "( See http://a.org/b_(c) ) , www.a.org/?q=1 .",
         ),
         ("Ask jo+x@a-b.co.uk of C++ & AT&T.", "Ask jo+x@a-b.co.uk of C++ & AT&T ."),
-        ("re\u00adser\u200bve\u200d \u200e ﬁve\x07 ❤\ufe0f", "reserve five ❤\ufe0f"),
+        ("re\u00adser\u200bve\u200d \u200e \x1b[32mﬁve\x07 ❤\ufe0f", "reserve five ❤\ufe0f"),
     ],
 )
 def test_raw_text_is_tokenised(text, tokens):
