@@ -22,6 +22,7 @@ import numpy as np
 
 #: These are known by their versions.
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+_SCALARS = {bool, float, int, str, type(None)}
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 _SETTINGS = (
     "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "DEBUG_NRT", "DISABLE_INTEL_SVML",
@@ -94,7 +95,9 @@ def _global_names(code: CodeType) -> Iterable[str]:
 
 
 def _of_value(value: Any, called: list[FunctionType]) -> object:
-    if numba.extending.is_jitted(value):
+    if type(value) in _SCALARS:
+        return type(value), repr(value)
+    if callable(value) and numba.extending.is_jitted(value):
         called.append(value.py_func)
         return value.__name__, _of_value(value.targetoptions, called)
     if isinstance(value, CodeType):
