@@ -46,8 +46,10 @@ def marked_starts(example: Example) -> list[int]:
     """The phrases of an entry that is to be learnt from or scored."""
     if example.tree is None or isinstance(example, Unmarked):
         raise InputError(
-            f"song {example.id}: no phrases are marked in it; say what marks them with "
-            "--phrases fermatas|slurs|rests|lines"
+            f"song {example.id}: no phrases are marked in it; --phrases can take them from its "
+            "fermatas, slurs, rests or lines",
+            example.source,
+            example.line,
         )
     return phrase_starts(example.tree)
 

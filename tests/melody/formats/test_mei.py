@@ -52,7 +52,10 @@ def test_what_verovio_writes_is_the_same_song():
         ('<graceGrp>c4:8</graceGrp> d4:8 grace="acc" e4:4', "E4"),
         ("<app><rdg>c4:4</rdg><lem>d4:4</lem></app><supplied>e4:4</supplied>", "D4 E4"),
         ("<choice><sic>c4:4</sic><corr>d4:4</corr></choice><del>e4:4</del>", "D4"),
-        ('<multiRest num="2"/><mRest/><space dur="4"/>c4:4 cue="true" d4:4', "r:2 r:2 r:2 r r D4"),
+        (
+            '<multiRest num="2"/><mRest/><space dur="4"/>c4:8 cue="true" e4:8 cue="true" d4:4',
+            "r:2 r:2 r:2 r r D4",
+        ),
         ('c4:4 tie="i" c4:4 tie="m" c4:4 tie="t" <note copyof="#c4" tie="t"/>', "C4:3 C4"),
         ('<chord dur="4">c4:4 tie="i" g4:4</chord><chord>c4:4 tie="t" g4:4</chord>', "G4 G4"),
         ('<chord dur="4" tie="i">c4:4 g4:4</chord><chord dur="4">c4:4 g4:4</chord>', "G4:2"),

@@ -87,6 +87,13 @@ def test_cue_notes_are_silent_and_small_notes_are_not(caplog):
     text = score([cue + small, n("E4", 2) + BACK + n("G5", 2, 2, first="<cue/>")])
     assert spelled(read(text)) == "r D4 E4:2"
     assert "cue notes" in caplog.text
+    assert spelled(read(score([n("C4", 2), cue + cue, n("D4") + cue]))) == "C4:2 r:2 D4 r"
+
+
+def test_a_part_without_fermatas_takes_those_of_the_others():
+    held = n("E5", more="<notations><fermata/></notations>")
+    text = score([n("D5") + held, n("F5", 2)], [n("C4", 2), n("D4", 2)])
+    assert read(text, part="2", phrases="fermatas").starts == [0, 1]
 
 
 def tuplet(actual, normal, type=""):

@@ -40,7 +40,7 @@ SYMBOL = re.compile(
 #: The standard's one-letter decorations, and the customary slide and roll.
 DECORATIONS = dict.fromkeys("LMOPSTuvJR~", "") | {"H": "fermata"}
 
-_NOT_MUSIC = re.compile(r'"[^"]*"|![^!|]*!|\+[^+\s|]*\+|\[[A-Za-z]:[^\]]*\]')
+_NOT_MUSIC = re.compile(r'"[^"]*"|![^!|]*!|\+[^+\s|]*\+|\[[A-Za-z]:[^\]]{0,500}\]')
 _WORD = re.compile(r"(?<![A-Za-z])[A-Z]?[a-z]+(?![A-Za-z])")
 
 

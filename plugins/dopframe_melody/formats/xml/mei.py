@@ -99,6 +99,8 @@ class _Staff:
         self.metre: Metre | None = None
         self.key = signature(0)
         self.altered: dict[int, int] = {}
+        #: How many sounds there were after the last cue note. A run of them is one rest.
+        self.last_cue: int | None = None
         self.default_length: str | None = None
         self.bar, self.marks = Bar.NONE, set[Mark]()
         own = (staff for staff in score.iter("staff") if staff.get("n") == number)
@@ -242,7 +244,8 @@ class _Staff:
         else:
             self.spans.note(event)
             notes = notes_of(event)
-            if any(each.get("cue") == "true" for each in [event, *notes]) and factor:
+            is_cue = any(each.get("cue") == "true" for each in [event, *notes]) and bool(factor)
+            if is_cue:
                 self.draft.skip(CUE_NOTES)
                 notes = []
             pitches = [(self._pitch(note), note) for note in notes]
@@ -253,7 +256,12 @@ class _Staff:
                 self._lose(CHORDS)
             pitch, top = max(pitches, key=lambda each: each[0].semitones, default=(None, event))
             length = layers.length_of(event, self.default_length)
-            self._add(pitch, length * factor * self.spans.factor(event))
+            length *= factor * self.spans.factor(event)
+            if is_cue and self.bar is Bar.NONE and self.last_cue == len(self.sounds):
+                self.sounds[-1].ticks += to_ticks(length)
+            else:
+                self._add(pitch, length)
+            self.last_cue = len(self.sounds) if is_cue else None
             self.sounds[-1].tied = pitch is not None and self.spans.is_tied(event, top)
         if any("fermata" in each.attrib for each in [event, *notes_of(event)]):
             self.sounds[-1].marks.add(Mark.FERMATA)

@@ -53,7 +53,11 @@ def read_musicxml(root: Element, id: str, choices: Choices) -> Song:
     draft = Draft(id)
     if any({"dacapo", "dalsegno"} & sound.attrib.keys() for sound in root.iter("sound")):
         draft.skip(JUMPS)
-    part, staff = _choose(root, choices)
+    parts = [Part(element) for element in root.findall("part")]
+    part, staff = _choose(root, [each for each in parts if each.staves], choices)
+    if not any(part.fermatas()):
+        # A fermata holds up every part, though many scores write it in one.
+        part.add_fermatas(place for other in parts for place in other.fermatas())
     part.keep_first_voice(staff, draft, choices)
     _leave_alone(part.element, root)
     for time in part.element.iter("time"):
@@ -79,10 +83,9 @@ def _check(element: Element) -> None:
             raise error_at(element, f"<{tag}> has no <{children[0]}>")
 
 
-def _choose(root: Element, choices: Choices) -> tuple[Part, int]:
+def _choose(root: Element, parts: list[Part], choices: Choices) -> tuple[Part, int]:
     """A part's number stands for its top staff. The lower staves are numbered after the parts."""
     titles = {each.get("id"): each.findtext("part-name", "") for each in root.iter("score-part")}
-    parts = [part for part in map(Part, root.findall("part")) if part.staves]
     if not parts:
         raise InputError("there are no notes")
     if strays := [part.element for part in parts if part.element.get("id") not in titles]:

@@ -7,7 +7,7 @@ cue notes, and keeps the rounding of tuplets.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
@@ -35,6 +35,10 @@ class _Chord:
     length: Fraction
     #: The length of one division.
     step: Fraction
+
+    @property
+    def is_cue(self) -> bool:
+        return all(note.find("cue") is not None for note in self.notes)
 
     @property
     def sounds(self) -> bool:
@@ -132,6 +136,20 @@ class Part:
         for strand, _ in self._first_voice(staff):
             yield from (chord.notes for chord in (strand.chords if strand else ()) if chord.sounds)
 
+    def fermatas(self) -> Iterator[tuple[int, Fraction]]:
+        """The measure and onset of each."""
+        for index, (_, strands, _) in enumerate(self._measures):
+            for chord in (chord for strand in strands for chord in strand.chords):
+                if any(note.find("notations/fermata") is not None for note in chord.notes):
+                    yield index, chord.onset
+
+    def add_fermatas(self, places: Iterable[tuple[int, Fraction]]) -> None:
+        for index, time in set(places):
+            for _, strands, _ in self._measures[index : index + 1]:
+                for chord in (chord for strand in strands for chord in strand.chords):
+                    if chord.onset <= time < chord.onset + chord.length:
+                        _add_fermata(chord.notes[0])
+
     def keep_first_voice(self, staff: int, draft: Draft, choices: Choices) -> None:
         """Rewrite the part's element, with ticks for divisions and rests in the voice's gaps."""
         self._unpair_slurs({id(note) for chord in self.first_voice_chords(staff) for note in chord})
@@ -180,8 +198,14 @@ def _voice_order(voice: str) -> tuple[int, str]:
     return len(voice), voice
 
 
+def _add_fermata(note: Element) -> None:
+    SubElement(SubElement(note, "notations"), "fermata")
+
+
 def _rewrite(measure: Element, chords: list[_Chord], end: Fraction, is_accompanied: bool) -> None:
-    by_first_note = {id(chord.notes[0]): chord for chord in chords}
+    # A run of cue notes is one gap.
+    by_first_note = {id(chord.notes[0]): chord for chord in chords if not chord.is_cue}
+    is_hidden = not is_accompanied and len(by_first_note) == len(chords)
     children: list[Element] = []
     time, step = Fraction(0), chords[0].step if chords else Fraction(0)
     last = None
@@ -193,11 +217,11 @@ def _rewrite(measure: Element, chords: list[_Chord], end: Fraction, is_accompani
         elif child.tag not in (*_TIMED, "harmony", "figured-bass"):
             children.append(child)
             if last is not None and child.tag == "barline" and child.find("fermata") is not None:
-                SubElement(SubElement(last, "notations"), "fermata")
+                _add_fermata(last)
     for child in children:
         for holder in child.iter():
             holder[:] = [each for each in holder if each.tag not in ("staff", "voice", "offset")]
-    measure[:] = children + _rest(end - time, step, is_hidden=not is_accompanied)
+    measure[:] = children + _rest(end - time, step, is_hidden)
 
 
 def _played(chord: _Chord) -> list[Element]:
@@ -205,8 +229,6 @@ def _played(chord: _Chord) -> list[Element]:
     if not chord.length:
         return [note for note in notes if note.find("grace") is not None]
     length = _exact(chord.length, chord.step, chord.notes[0])
-    if not notes:
-        return _rest(length, Fraction(0), is_hidden=False)
     notes[0][:] = [each for each in notes[0] if each.tag != "chord"]
     for note in notes:
         # Without its type, music21 would stretch a pickup's rest to a whole bar.
