@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
-from importlib import import_module, resources
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dopframe import (
     Combination,
     Corpus,
-    Example,
-    InputError,
     Modality,
     Options,
     Representation,
-    Source,
     hookimpl,
 )
+from dopframe_physics.combination.term_substitution import TermSubstitution
+from dopframe_physics.corpora.shipped import CORPORA
 from dopframe_physics.modality import Physics
+from dopframe_physics.representation.equation_trees import EquationTrees
 
 if TYPE_CHECKING:
     from dopframe_physics.formats.solution import Solution
@@ -28,10 +26,6 @@ __all__ = ["Solution", "Step"]
 
 _NAME = "physics"
 _LAZY = {"Solution": "formats.solution", "Step": "representation.steps"}
-_CORPORA = {
-    "train": "33 model-labelled derivations from classical and fluid mechanics",
-    "test": "24 model-labelled problems; no replication of the chapter's study of students",
-}
 
 
 @hookimpl
@@ -42,36 +36,18 @@ def dop_modalities() -> list[Modality]:
 
 @hookimpl
 def dop_corpora() -> list[Corpus]:
-    return [
-        Corpus(f"{_NAME}:{split}", _NAME, description, partial(_load, split))
-        for split, description in _CORPORA.items()
-    ]
+    return list(CORPORA)
 
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
-    if modality != _NAME or options.representation not in ("plain", "refined"):
-        return None
-    from dopframe_physics.representation.equation_trees import EquationTrees
-
-    return EquationTrees()
+    is_known = modality == _NAME and options.representation in ("plain", "refined")
+    return EquationTrees() if is_known else None
 
 
 @hookimpl
 def dop_combination(modality: str) -> Combination | None:
-    if modality != _NAME:
-        return None
-    from dopframe_physics.combination.solver import TermSubstitution
-
-    return TermSubstitution()
-
-
-def _load(split: str) -> Iterator[Example]:
-    file = resources.files("dopframe_physics.corpora") / f"{_NAME}-{split}.toml"
-    for entry in Physics(_NAME).read_corpus(Source(file.name, file.read_bytes())):
-        if isinstance(entry, InputError):
-            raise entry
-        yield entry
+    return TermSubstitution() if modality == _NAME else None
 
 
 def __getattr__(name: str) -> Any:

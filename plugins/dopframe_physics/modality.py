@@ -19,9 +19,13 @@ class Physics(Modality):
     flags = (
         Flag("max_fragments", "search up to this many fragments.", ("parse",), "N"),
         Flag("budget", "steps of work before a problem is undecided.", ("parse",), "STEPS"),
+        Flag("strict", "assume no condition that is not given.", ("parse",)),
+        Flag("signed", "quantities that may be zero or negative.", ("parse",), "NAMES"),
     )
     max_fragments: int | None = None
     budget: int | None = None
+    strict = False
+    signed: str | Iterable[str] | None = None
 
     def configured(self, **settings: Any) -> Self:
         for name in _MOST.keys() & settings.keys():
@@ -31,27 +35,47 @@ class Physics(Modality):
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
         from dopframe_physics.formats.reading import read_corpus
 
-        return map(self._with_limits, read_corpus(source))
+        return read_corpus(source)
 
     def read_inputs(self, source: Source) -> Iterator[Example | InputError]:
         from dopframe_physics.formats.reading import read_inputs
 
-        return map(self._with_limits, read_inputs(source))
+        return read_inputs(source)
 
-    def _with_limits(self, entry: Example | InputError) -> Example | InputError:
-        if isinstance(entry, InputError) or entry.input is None:
-            return entry
-        return replace(entry, input=self.to_input(entry.input))
+    def stream_inputs(
+        self, start: Source, lines: Iterable[str]
+    ) -> Iterator[Example | InputError] | None:
+        from dopframe_physics.formats.reading import holds_problem_lines, read_problem_lines
+
+        if not holds_problem_lines(start, start.text()):
+            return None
+        return self.select_entries(read_problem_lines(start, lines))
+
+    def select_entries(
+        self, entries: Iterable[Example | InputError]
+    ) -> Iterator[Example | InputError]:
+        for entry in entries:
+            if isinstance(entry, InputError) or entry.input is None:
+                yield entry
+            else:
+                yield replace(entry, input=self.with_flags(entry.input))
 
     def to_input(self, value: Any) -> Any:
         """A line "goal; given; ...", a sympy Eq, or a list of equations with the goal first."""
         from dopframe_physics.representation.problem import read_problem
 
-        problem = read_problem(value)
+        return self.with_flags(read_problem(value))
+
+    def with_flags(self, input: Any) -> Any:
+        from dopframe_physics.representation.problem import read_names
+
+        names = self.signed.split(",") if isinstance(self.signed, str) else self.signed or ()
         return replace(
-            problem,
-            max_fragments=self.max_fragments or problem.max_fragments,
-            budget=self.budget or problem.budget,
+            input,
+            max_fragments=self.max_fragments or input.max_fragments,
+            budget=self.budget or input.budget,
+            strict=bool(self.strict) or input.strict,
+            signed=input.signed | read_names("signed", list(names)),
         )
 
     def to_example(self, value: Any, id: str) -> Example:
@@ -79,9 +103,9 @@ class Physics(Modality):
         return record(example)
 
     def from_record(self, record: Mapping[str, Any], id: str) -> Example:
-        keys = {
-            key: record[key] for key in ("goal", "given", "constants", "steps") if key in record
-        }
+        from dopframe_physics.formats.entries import ENTRY_KEYS
+
+        keys = {key: record[key] for key in ENTRY_KEYS if key in record}
         if "steps" in keys or record["tree"]:
             return replace(self.to_example(keys if "steps" in keys else record["tree"], id), id=id)
         return Example(id, None)

@@ -27,12 +27,22 @@ def exemplar_of(tree, spell):
     return exemplar(spell(tree[0]), *lines)
 
 
-def from_laws(*laws, constants=(), **options):
-    """A model whose exemplars are single laws."""
-    exemplars = [exemplar(law, law, constants=constants) for law in laws]
-    return dopframe.train("physics", exemplars, **options)
+def law(text, **marks):
+    """An exemplar of one leaf, such as law("r = R", condition=True)."""
+    return {"name": text, "steps": [{"id": "s1", "eq": text, **marks}]}
+
+
+def model_of(*exemplars, constants=(), signed=(), **options):
+    """Of exemplars and plain laws, which all get the same declarations."""
+    tables = (law(one) if isinstance(one, str) else one for one in exemplars)
+    declared = {"constants": list(constants), "signed": list(signed)}
+    return dopframe.train("physics", [table | declared for table in tables], **options)
+
+
+def record_of(analysis):
+    (line,) = dopframe.write("physics", [analysis], "json")
+    return json.loads(line)
 
 
 def steps_of(analysis):
-    (line,) = dopframe.write("physics", [analysis], "json")
-    return json.loads(line)["steps"]
+    return record_of(analysis)["steps"]

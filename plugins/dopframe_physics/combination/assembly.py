@@ -15,7 +15,7 @@ from dopframe_physics.equations.entailment import holds
 from dopframe_physics.equations.equation import Equation
 from dopframe_physics.equations.expressions import names_in
 from dopframe_physics.equations.numerics import Array
-from dopframe_physics.equations.sampling import Points, linearised
+from dopframe_physics.equations.points import Points, linearised
 from dopframe_physics.equations.structure import related
 from dopframe_physics.representation.goal import Goal, Verdict
 from dopframe_physics.representation.proof import Proof
@@ -40,23 +40,23 @@ class Assembler:
     def proofs(self, forest: _Forest) -> Iterator[Proof]:
         """Derivations that use each tree once, in the order in which a textbook would try them."""
         for reading in self.readings(forest):
-            if self._goal.keeps_integral:
+            if self._goal.keeps_operator:
                 yield from self._concluded(reading[0])
-            elif (closed := self._with_integrals_evaluated(reading)) is not None:
+            elif (closed := self._with_operators_evaluated(reading)) is not None:
                 point = self._goal.witnesses([tree.equation for tree in closed])[:1]
                 if len(point):
                     yield from self._joined(closed, point, None, set())
 
     def readings(self, forest: _Forest) -> Iterator[_Forest]:
-        """The ways to substitute into the integrals, after which the goal still follows."""
+        """The ways to substitute under the operators, after which the goal still follows."""
         goal = self._goal
-        if not goal.keeps_integral and not any(tree.equation.integrals for tree in forest):
+        if not goal.keeps_operator and not any(tree.equation.operators for tree in forest):
             yield forest
             return
         for reading in self._resolved(forest, set()):
             equations = [tree.equation for tree in reading]
             self._budget.charge(numerical_test(equations))
-            if goal.keeps_integral:
+            if goal.keeps_operator:
                 if goal.conclusion(equations[0]):
                     yield reading
             elif goal.judge(equations) is Verdict.IMPLIED:
@@ -65,18 +65,28 @@ class Assembler:
     def _resolved(self, forest: _Forest, seen: set[_State]) -> Iterator[_Forest]:
         if not _is_new(forest, seen):
             return
-        keeps = self._goal.keeps_integral
+        keeps = self._goal.keeps_operator
         varying = [
-            tree.equation.names if keeps and tree.equation.integrals
+            tree.equation.names if keeps and tree.equation.operators
             else self._scope.varying(tree.equation)
             for tree in forest
         ]  # fmt: skip
         if len(forest) == 1 if keeps else not any(varying):
             yield forest
             return
-        target = next((index for index, names in enumerate(varying) if names), 0)
+        # With v = Derivative(x, t) under another operator, x has to go in first.
+        waiting = [index for index, names in enumerate(varying) if names]
+        hidden = frozenset[str]().union(*varying)
+        inner = (index for index in waiting if forest[index].equation.subject in hidden)
+        target = next(iter(waiting), 0) if keeps else next(inner, waiting[0])
         for source, tree in enumerate(forest):
-            if source == target or (tree.equation.integrals and not keeps):
+            if source == target or not varying[target] & related(tree.equation):
+                continue
+            if tree.equation.operators and not keeps:
+                if not varying[source] and (closed := self._with_operators_evaluated([tree])):
+                    yield from self._resolved(
+                        [*forest[:source], *closed, *forest[source + 1 :]], seen
+                    )
                 continue
             for name in sorted(varying[target] & related(tree.equation)):
                 self._budget.charge(SYMBOLIC_STEP)
@@ -86,10 +96,10 @@ class Assembler:
                     if self._is_lenient and sum(name in names for names in varying) > 1:
                         yield from self._resolved([*after, tree], seen)
 
-    def _with_integrals_evaluated(self, forest: _Forest) -> _Forest | None:
+    def _with_operators_evaluated(self, forest: _Forest) -> _Forest | None:
         closed = []
         for tree in forest:
-            if tree.equation.integrals:
+            if tree.equation.operators:
                 self._budget.charge(20 * SYMBOLIC_STEP)
                 if (value := evaluated(tree.equation)) is None:
                     return None

@@ -18,7 +18,7 @@ def rewritten(
     if piece.given is not None:
         return Proof(piece.given, role="root").restated(proof.equation)
     if (way := chooser.chart(piece).way) is not None:
-        return _written(chooser.grammar, way, None).restated(proof.equation)
+        return _written(chooser.grammar, way, "").restated(proof.equation)
     step = proof
     while [relation(one.equation) for one in step.premises] == [piece.relation]:
         (step,) = step.premises
@@ -27,14 +27,13 @@ def rewritten(
     return Proof(step.equation, premises).restated(proof.equation)
 
 
-def _written(grammar: Grammar, way: Way, origin: str | None) -> Proof:
-    conclusion = grammar.equations[way.label]
+def _written(grammar: Grammar, way: Way, origin: str) -> Proof:
     if way.given is not None:
-        return Proof(way.given, role="root", site=conclusion)
+        return Proof(way.given, role="root", site=grammar.printed[way.label])
     if way.starts:
         origin = grammar.fragments.origin(way.nodes[0])
     premises = tuple(_written(grammar, part, origin) for part in way.parts)
-    return Proof(conclusion, premises, "root" if way.starts else "inside", origin)
+    return grammar.step(way.label, premises, way.starts, origin)
 
 
 def price_of(chooser: Chooser, proof: Proof, is_site: bool = False) -> Price:
@@ -44,10 +43,9 @@ def price_of(chooser: Chooser, proof: Proof, is_site: bool = False) -> Price:
     if proof.origin is None:
         return GIVEN
     grammar = chooser.grammar
-    label = grammar.equations.index(proof.equation)
     alike = grammar.table.nodes[grammar.relations.number(proof.equation)]
     nodes = [node for node in alike if _has(grammar, node, proof)]
-    share = Price() if is_site else chooser.share_price(label)
+    share = Price() if is_site else chooser.share_price(grammar.table.label[nodes[0]])
     below = _price_below(chooser, proof, nodes[0], grammar.depth)
     return total([share, chooser.root_price(nodes), below])
 
@@ -55,12 +53,17 @@ def price_of(chooser: Chooser, proof: Proof, is_site: bool = False) -> Price:
 def _has(grammar: Grammar, node: int, proof: Proof) -> bool:
     """Whether a node has the fragment that goes on from a step."""
     table = grammar.table
-    written = [proof.equation, *(one.site or one.equation for one in proof.premises)]
-    return written == [grammar.equations[label] for label in table.rule(node)] and all(
-        grammar.fragments.keep[child] > -inf and _has(grammar, child, one)
-        if one.role == "inside"
-        else grammar.fragments.cut[child] > -inf
-        for child, one in zip(table.children[node], proof.premises, strict=True)
+    written = [proof.printed, *(one.site or one.printed for one in proof.premises)]
+    is_alike = grammar.equations[table.label[node]].text == proof.equation.text
+    return (
+        is_alike
+        and written == [grammar.printed[label] for label in table.rule(node)]
+        and all(
+            grammar.fragments.keep[child] > -inf and _has(grammar, child, one)
+            if one.role == "inside"
+            else grammar.fragments.cut[child] > -inf
+            for child, one in zip(table.children[node], proof.premises, strict=True)
+        )
     )
 
 

@@ -16,7 +16,7 @@ SYMBOLIC_STEP = 1000
 
 def numerical_test(equations: Iterable[Equation]) -> int:
     """Power laws are solved at once; other equations take iterations, and integrals quadrature."""
-    return 100 + sum(0 if power_law(one) else 4000 if one.integrals else 1000 for one in equations)
+    return 100 + sum(0 if power_law(one) else 4000 if one.operators else 1000 for one in equations)
 
 
 class Exhausted(Exception):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from math import inf
 from typing import cast
 
@@ -12,21 +13,26 @@ from dopframe import Candidate, Candidates, NoAnalysis, Tree
 from dopframe_physics.combination.backtrace import price_of, rewritten
 from dopframe_physics.combination.budget import Exhausted
 from dopframe_physics.combination.grammar import Piece
-from dopframe_physics.combination.search import Cost, Found, Search, Task
+from dopframe_physics.combination.search import Cost, Found, Search
+from dopframe_physics.combination.task import Task
 from dopframe_physics.combination.viterbi import Chooser
 from dopframe_physics.formats.solution import Solution, solution
-from dopframe_physics.representation.checking import joint_flaw
-from dopframe_physics.representation.problem import Problem
+from dopframe_physics.representation.proof import Proof
 
 DEFAULT_BUDGET = 3_000_000
 #: Without a limit on fragments, the search owes an answer up to the first of these numbers, and
 #: goes on towards the second while that takes no more than a share of the budget.
 SURE_FRAGMENTS, MOST_FRAGMENTS = 4, 12
-_DEEPER_SHARE = 0.25
+_DEEPER_SHARE, _HOPELESS_SHARE = 0.25, 0.01
 # What may be spent on work that could be done without.
 _SPARE_SHARE = 0.03
-# Log probabilities this close may be ties, which are the objective's to break.
-_TIE = 1e-7
+# Among more equations than this, such work is seldom finished.
+_MOST_UNPRUNED = 200
+# Short derivations take less time than the test of whether any could have the goal's dimensions.
+_SCALE_TESTED_AT = 3
+_GIVEN_PRICE = 1 / 64
+# Sums of log probabilities this close may be ties, which are the objective's to break.
+_NEARLY_TIED = 1e-7
 
 
 @dataclass(frozen=True)
@@ -48,26 +54,27 @@ def _by_probability(piece: Piece) -> Cost:
 
 
 class Derivations:
-    """`is_partial` says that some pieces are not listed."""
+    """`hint` says what may be amiss if there is none."""
 
     def __init__(
-        self,
-        task: Task,
-        problem: Problem,
-        may_prune: bool,
-        is_partial: bool,
-        likeliest: Chooser,
-        simplest: Chooser,
+        self, task: Task, may_prune: bool, likeliest: Chooser, simplest: Chooser, hint: str
     ) -> None:
         self._task = task
-        self._problem = problem
+        problem = self._problem = task.problem
         self._may_prune = may_prune
         self._limit = problem.max_fragments or MOST_FRAGMENTS
         self._budget = problem.budget or DEFAULT_BUDGET
-        self._is_partial = is_partial
+        self._is_partial = task.is_partial
         self._likeliest = likeliest
         self._simplest = simplest
+        self._hint = hint
+        self._shortest: Callable[..., tuple[list[Found], bool]] = cache(self._deepened)
         self.pruned = False
+
+    @property
+    def contradicted(self) -> frozenset[str]:
+        """The quantities of the sets of equations that were found to have no solution."""
+        return self._task.screen.contradicted
 
     def shortest_trees(self, count: int) -> Candidates:
         return self._candidates(*self._shortest(count, _by_size))
@@ -94,12 +101,12 @@ class Derivations:
         if len(shortest) < count and not cut_off:
             return shortest, False
         prices = sorted(sum(by(piece)[0] for piece in one.pieces) for one in shortest)
-        bound = prices[:count][-1] + _TIE
+        bound = prices[:count][-1] + _NEARLY_TIED
         search = Search(self._task, by, self._limit, self._may_prune)
 
         def is_wanted(cost: Cost) -> bool:
             best = search.found[count - 1].cost[0] if len(search.found) >= count else bound
-            return cost[0] <= best + _TIE
+            return cost[0] <= best + _NEARLY_TIED
 
         # Where too few trees set the bound, it proves little, and is worth less work.
         is_short = len(shortest) < count
@@ -111,26 +118,45 @@ class Derivations:
         others = [one for one in shortest if one.weighed.key not in trees]
         return [*search.found, *others], True
 
-    def _shortest(self, count: int, by: Callable[[Piece], Cost]) -> tuple[list[Found], bool]:
+    def _deepened(self, count: int, by: Callable[[Piece], Cost]) -> tuple[list[Found], bool]:
         """Go on to ever more fragments, until there are enough trees. `by` puts size first."""
-        search = Search(self._task, by, self._limit, self._may_prune)
-        budget = self._task.budget
+        task, budget = self._task, self._task.budget
+        is_large = len(task.usable) > _MOST_UNPRUNED or len(task.given) > SURE_FRAGMENTS
+        is_guided = is_large and self._may_prune
+        # Among small fragments, a near miss may be far shorter than the derivation itself.
+        by_near_miss = is_guided or not task.grammar.depth
+        spare = self._from_the_givens() if is_guided else []
+        search = Search(task, by, self._limit, self._may_prune)
         self._renew_budget()
         start, size = budget.spent, 0
 
         def is_wanted(cost: Cost) -> bool:
             is_contender = len(search.found) < count or (
-                cost[1] <= search.found[count - 1].cost[1] + _TIE
+                cost[1] <= search.found[count - 1].cost[1] + _NEARLY_TIED
             )
             return cost[0] <= size and is_contender
 
         for size in range(1, self._limit + 1):
-            is_extra = self._problem.max_fragments is None and size > SURE_FRAGMENTS
+            if (
+                size == _SCALE_TESTED_AT
+                and not (is_large or search.found)
+                and self._is_out_of_scale()
+            ):
+                raise self._failure(self._limit, False)
+            is_open_ended = self._problem.max_fragments is None
+            is_extra = is_open_ended and size > SURE_FRAGMENTS
+            share = _DEEPER_SHARE if is_extra or (spare and is_open_ended) else inf
+            # Little is to be gained against a refutation, or below where the givens led nowhere.
+            is_refuted = (is_extra or (is_guided and size > 1)) and task.is_refuted(by_near_miss)
+            if is_open_ended and not spare and (is_refuted or (is_extra and is_guided)):
+                is_extra, share = True, _HOPELESS_SHARE
             was_pruned = self.pruned
-            with budget.capped(start + _DEEPER_SHARE * self._budget if is_extra else inf):
+            with budget.capped(start + share * self._budget):
                 is_complete = self._round(search, size, is_wanted)
             if search.found and (not is_complete or len(search.found) >= count):
                 return search.found, not is_complete
+            if not is_complete and spare:
+                break
             if not is_complete and is_extra:
                 raise self._failure(size - 1, was_pruned)
             if not is_complete:
@@ -138,9 +164,32 @@ class Derivations:
                     f"undecided: the budget of {self._budget} steps ran out among the derivations "
                     f"of {_fragments(size)}; raise --budget"
                 )
-        if not search.found:
+        if not (search.found or spare):
             raise self._failure(self._limit, self.pruned)
-        return search.found, False
+        return search.found or spare, not search.found
+
+    def _is_out_of_scale(self) -> bool:
+        return not self._is_partial and self._task.screen.is_out_of_scale(self._task.usable)
+
+    def _from_the_givens(self) -> list[Found]:
+        """Some derivation to fall back on, where the shortest may lie too deep to be found.
+
+        A problem gives what it needs, so this search assumes nothing and counts givens for little.
+        """
+        task = self._task
+
+        def cost(piece: Piece) -> Cost:
+            return piece.size if piece.given is None else _GIVEN_PRICE, -piece.log_probability
+
+        search = Search(task, cost, self._limit, prune=True, assumes=False)
+        self._renew_budget(_DEEPER_SHARE)
+        with suppress(Exhausted):
+            for bound in range(1, self._limit + 1):
+                search.explore(bound + _GIVEN_PRICE * len(task.given), True)
+                search.confirm(lambda _: not search.found)
+                if search.found or task.is_refuted(by_near_miss=False):
+                    break
+        return search.found
 
     def _renew_budget(self, share: float = 1) -> None:
         self._task.budget.limit = self._task.budget.spent + share * self._budget
@@ -166,6 +215,8 @@ class Derivations:
     def _explores_unpruned(self, search: Search, bound: float) -> bool:
         """Look at what pruning left out as well, if that takes little work."""
         budget = self._task.budget
+        if len(self._task.usable) > _MOST_UNPRUNED:
+            return False
         with suppress(Exhausted), budget.capped(budget.spent + _SPARE_SHARE * self._budget):
             search.explore(bound, False)
             return True
@@ -173,14 +224,20 @@ class Derivations:
 
     def _failure(self, size: int, pruned: bool) -> NoAnalysis:
         is_inexact = pruned or self._is_partial
+        cause = self._task.objection or self._hint
         return NoAnalysis(
             f"no derivation within {_fragments(size)}{' (after pruning)' * is_inexact}"
+            f"{'; ' * bool(cause)}{cause}"
         )
+
+    def _solution(self, proof: Proof, found: Found) -> Solution:
+        units = {**(self._task.units_of(found.leaves) or {}), **self._problem.units}
+        return solution(proof, replace(self._problem, units=units))
 
     def _candidates(self, found: Sequence[Found], cut_off: bool) -> Candidates:
         answers = []
         for one in found:
-            steps = solution(one.proof, self._problem)
+            steps = self._solution(one.proof, one)
             tree = one.proof.to_tree(self._problem.given)
             answers.append(Answer(tree, one.weighed.log_probability, len(steps), steps, one))
         return Candidates(answers, cut_off or self._is_partial)
@@ -190,12 +247,12 @@ class Derivations:
         task, answers = self._task, []
         for one in found:
             piece = one.weighed
-            proof = rewritten(chooser, one.proof, piece, task.relations.number)
+            proof = task.accepted(rewritten(chooser, one.proof, piece, task.relations.number))
             # Another form of an equation can divide by zero where the checked one does not.
-            if joint_flaw(proof, task.given, task.goal.scope.constants) is not None:
+            if proof is None:
                 proof, cut_off = one.proof, True
             cut_off |= chooser.chart(piece).guesses > 0
-            tree, steps = proof.to_tree(self._problem.given), solution(proof, self._problem)
+            tree, steps = proof.to_tree(self._problem.given), self._solution(proof, one)
             figures = chooser.figures(price_of(chooser, proof))
             answer = Answer(tree, piece.log_probability, int(piece.size), steps, one, figures)
             answers.append(answer)

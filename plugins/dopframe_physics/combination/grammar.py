@@ -7,7 +7,7 @@ to its own, and a chain of such steps is a single node.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import exp, inf, isclose, log
 from typing import Any, NamedTuple
@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dopframe import Fragments, InputError, Weights
-from dopframe_physics.combination.fragments import FragmentSet
-from dopframe_physics.equations.entailment import equivalent, essential
-from dopframe_physics.equations.equation import Equation, equation
-from dopframe_physics.equations.structure import related
+from dopframe_physics.combination.fragments import FragmentSet, Table, detached
+from dopframe_physics.combination.relations import Relations
+from dopframe_physics.equations.equation import Equation, Renamed, equation
+from dopframe_physics.representation.proof import CONDITION, LAW, Proof
+from dopframe_physics.representation.theory import Theory, merged
 
 _MOST_ROUNDS = 10_000
 
@@ -62,54 +63,93 @@ class Piece:
         self.leaves: list[int] = [n for one in self.premises for n in one.leaves] or [self.relation]
 
 
-class Relations:
-    """Numbers the classes of equivalent equations."""
+class Copies(NamedTuple):
+    """Nodes of the corpus, with all below them, under another subscript: the equation that each
+    of their labels becomes, and the word under the leaves."""
 
-    def __init__(self, known: Relations | None = None) -> None:
-        self.equations: list[Equation] = list(known.equations) if known else []
-        self._numbers: dict[Equation, int] = dict(known._numbers) if known else {}
-        self._alike: dict[frozenset[str], tuple[int, ...]] = dict(known._alike) if known else {}
-
-    def number(self, one: Equation) -> int:
-        if one not in self._numbers:
-            names = essential(one)
-            alike = self._alike.get(names, ())
-            number = next((n for n in alike if _same(self.equations[n], one)), len(self.equations))
-            if number == len(self.equations):
-                self.equations.append(one)
-                self._alike[names] = (*alike, number)
-            elif len(one.names - related(one)) < len(self.equations[number].names - names):
-                self.equations[number] = one
-            self._numbers[one] = number
-        return self._numbers[one]
-
-
-def _same(one: Equation, other: Equation) -> bool:
-    # What an integral means depends on the problem, so its form has to do.
-    return one.sides == other.sides if one.integrals or other.integrals else equivalent(one, other)
+    nodes: Sequence[int]
+    equations: Mapping[int, Renamed]
+    word: str
 
 
 class Grammar:
-    def __init__(self, fragments: Fragments, weights: Weights) -> None:
-        self.equations = [equation(label) for label in fragments.labels]
-        self.relations = Relations()
+    """For each label it has an equation, how the exemplars print that, a word and units."""
+
+    def __init__(self, fragments: Fragments, weights: Weights, theory: Theory) -> None:
+        self.equations = [equation(label).under(theory.signed) for label in fragments.labels]
+        self.printed = list(self.equations)
+        self.words = [theory.words.get(label, LAW) for label in fragments.labels]
+        self.units = [theory.units.get(label, {}) for label in fragments.labels]
+        self.relations = Relations(frozenset(theory.signed))
         numbers = {n: self.relations.number(self.equations[n]) for n in fragments.label.tolist()}
-        allowed = self.fragments = FragmentSet(fragments, weights, numbers)
-        corpus = self.corpus = allowed.corpus
-        self.table, self.depth = allowed.table, allowed.depth
-        if any(len(children) > 2 for children in corpus.children):
+        self.fragments = FragmentSet(fragments, weights, numbers)
+        self.depth = self.fragments.depth
+        if any(len(children) > 2 for children in self.corpus.children):
             raise InputError("a step of an exemplar has more than two premises")
-        #: The relations with an integral that some exemplar goes on to evaluate.
-        self.evaluated = {
-            corpus.relation[children[0]]
-            for label, children in zip(corpus.label, corpus.children, strict=True)
-            if len(children) == 1
-            and self.equations[corpus.label[children[0]]].integrals
-            and not self.equations[label].integrals
-        }
-        self._root = _values(allowed.root, 1)
-        self._keep = _values(allowed.keep, 0)
-        self._cut = _values(allowed.cut, 0)
+        #: The relations with an operator that some exemplar goes on to evaluate.
+        self.evaluated: set[int] = set()
+        #: The leaves' relations, and whether no exemplar takes them for more than a condition.
+        self.is_condition: dict[int, bool] = {}
+        self.relation_units: dict[int, dict[str, str]] = {}
+        self._root: list[Value] = []
+        self._keep: list[Value] = []
+        self._cut: list[Value] = []
+        self._take_in(0)
+
+    @property
+    def corpus(self) -> Table:
+        return self.fragments.corpus
+
+    @property
+    def table(self) -> Table:
+        return self.fragments.table
+
+    def _take_in(self, start: int) -> None:
+        """Sum up the corpus's nodes from this one on."""
+        corpus, fragments = self.corpus, self.fragments
+        for node in range(start, len(corpus.label)):
+            label, relation = corpus.label[node], corpus.relation[node]
+            below = [self.equations[corpus.label[child]] for child in corpus.children[node]]
+            if not below:
+                is_condition = self.is_condition.get(relation, True)
+                self.is_condition[relation] = is_condition and self.words[label] == CONDITION
+            elif len(below) == 1 and below[0].operators and not self.equations[label].operators:
+                self.evaluated.add(corpus.relation[corpus.children[node][0]])
+            known = self.relation_units.setdefault(relation, self.units[label])
+            if known is not self.units[label]:
+                self.relation_units[relation] = merged(known, self.units[label])
+        done = len(self._root)
+        self._root += _values(fragments.root[done:], 1)
+        self._keep += _values(fragments.keep[done:], 0)
+        self._cut += _values(fragments.cut[done:], 0)
+
+    def with_copies(self, batches: Iterable[Copies]) -> Grammar:
+        """A grammar in which each copy of a fragment weighs what that fragment does."""
+        other = detached(self)
+        other.fragments, other.relations = self.fragments.extensible(), detached(self.relations)
+        for batch in batches:
+            labels, numbers = {}, {}
+            for label in dict.fromkeys(self.corpus.label[node] for node in batch.nodes):
+                copy, labels[label] = batch.equations[label], len(other.equations)
+                numbers[labels[label]] = other.relations.number_of_copy(copy)
+                other.equations.append(copy)
+                other.printed.append(self.printed[label])
+                other.words.append(batch.word)
+                other.units.append(copy.keyed(self.units[label]))
+            other.fragments.add_copies(batch.nodes, labels, numbers)
+        other._take_in(len(self.corpus.label))
+        return other
+
+    def step(self, label: int, premises: tuple[Proof, ...], starts: bool, origin: str) -> Proof:
+        """A node of a fragment, written out."""
+        word = self.words[label]
+        if word == CONDITION and not self.is_condition.get(
+            self.relations.number(self.equations[label])
+        ):
+            word = LAW
+        role: Any = "root" if starts else "inside"
+        printed = self.printed[label]
+        return Proof(self.equations[label], premises, role, origin, word=word, printed=printed)
 
     def piece(self, relation: int, premises: Sequence[Piece], given: Equation | None) -> Piece:
         """Weigh a tree whose premises have been weighed. `given` is for a leaf."""
@@ -155,7 +195,7 @@ class Grammar:
 
     def is_given(self, piece: Piece, label: int) -> bool:
         """Whether a piece is a given equation that completes an open node as it stands."""
-        return piece.given is not None and piece.given.sides == self.equations[label].sides
+        return piece.given is not None and piece.given.is_respelling(self.equations[label])
 
     def rooted(self, piece: Piece, node: int) -> Value:
         """The ways to yield a tree from a fragment that starts at a node."""

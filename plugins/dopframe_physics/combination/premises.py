@@ -10,65 +10,50 @@ Sets of equations and of quantities are bit masks.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
+from operator import or_
+from typing import NamedTuple
 
 from dopframe_physics.combination.budget import Budget
-from dopframe_physics.equations.equation import Equation
-from dopframe_physics.equations.expressions import Expr, names_in
-from dopframe_physics.equations.structure import firm, related
+from dopframe_physics.combination.graph import Graph, touched
+from dopframe_physics.equations.dimensions import Units
 from dopframe_physics.representation.goal import Goal, Verdict
+from dopframe_physics.representation.theory import ANY
 
 
-def touched(equation: Equation) -> frozenset[str]:
-    """The quantities that an equation can take from another: an integral's variable is one."""
-    if not equation.integrals:
-        return related(equation)
-    return related(equation).union(one.variables[0].name for one in equation.integrals)
+@lru_cache(20_000)
+def _bits(mask: int) -> tuple[int, ...]:
+    lowest = mask & -mask
+    return (lowest.bit_length() - 1, *_bits(mask ^ lowest)) if mask else ()
 
 
-def firm_quantities(equations: Mapping[int, Equation]) -> dict[int, frozenset[str]]:
-    """What each equation brings in for good, unless another eliminates it.
+class _Set(NamedTuple):
+    """Chosen equations, with the quantities that any of them holds and that just one does."""
 
-    A law that goes into two integrals over one range can cancel between them, as a density does
-    from a centre of mass. Nothing of such a law is firm, nor of those that go into it.
-    """
-    lefts: dict[tuple[str, Expr], set[tuple[Expr, int]]] = defaultdict(set)
-    for one in equations.values():
-        for place, integral in enumerate(one.integrals):
-            for name in names_in(integral.function) - names_in(integral.limits[0]):
-                lefts[name, integral.limits[0]].add((one.left, place))
-    shared = {name for (name, _), found in lefts.items() if len(found) > 1}
-    bounds = {name for _, limits in lefts for name in names_in(limits)}
-    result = {index: firm(one) for index, one in equations.items()}
-    laws = {index: one for index, one in equations.items() if not one.integrals}
-    while found := [i for i, law in laws.items() if law.left.is_Symbol and law.left.name in shared]:
-        for index in found:
-            result[index] = frozenset()
-            shared |= laws.pop(index).names - bounds
-    return result
+    chosen: tuple[int, ...]
+    seen: int
+    once: int
+    #: For each open quantity, the equations that would close it.
+    needs: list[int]
+    #: Quantities outside the goal, each with an equation of its own.
+    matching: dict[int, int]
 
 
-def usable(
-    equations: Mapping[int, Equation], firmly: Mapping[int, frozenset[str]], goal: Goal
-) -> list[int]:
-    """Leave out, repeatedly, the equations with a quantity that nothing could eliminate."""
-    kept = list(equations)
-    allowed = touched(goal.target) | goal.optional
-    while True:
-        counts = Counter(name for index in kept for name in touched(equations[index]))
-        lonely = {name for name, count in counts.items() if count == 1} - allowed
-        remaining = [index for index in kept if not firmly[index] & lonely]
-        if len(remaining) == len(kept):
-            return kept
-        kept = remaining
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+def _compatible(units: Sequence[Units]) -> list[int]:
+    """For each equation, those that mean the same by every name that it shares with them."""
+    users: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    for position, own in enumerate(units):
+        for name, unit in own.items():
+            if unit != ANY:
+                users[name][unit] |= 1 << position
+    rivals = {
+        (name, unit): sum(masks.values()) - mask
+        for name, masks in users.items()
+        for unit, mask in masks.items()
+    }
+    return [~reduce(or_, (rivals.get(pair, 0) for pair in own.items()), 0) for own in units]
 
 
 class Premises:
@@ -76,81 +61,133 @@ class Premises:
 
     def __init__(
         self,
-        equations: Sequence[Equation],
-        firmly: Mapping[int, frozenset[str]],
+        graph: Graph,
+        units: Mapping[int, Units],
         prices: Mapping[int, float],
         goal: Goal,
         verdict: Callable[[Sequence[int]], Verdict],
         budget: Budget,
+        prune: bool,
     ) -> None:
-        self._order = sorted(prices, key=lambda index: (prices[index], index))
-        self._prices = [prices[index] for index in self._order]
+        order = self._order = sorted(prices, key=lambda index: (prices[index], index))
+        self._prices = [prices[index] for index in order]
         self._verdict = verdict
         self._budget = budget
-        ordered = [equations[index] for index in self._order]
-        names = sorted(goal.needed.union(*map(touched, ordered)))
+        self._prune = prune
+        names = sorted(goal.needed.union(*(graph.touched[index] for index in order)))
         bit = {name: 1 << position for position, name in enumerate(names)}
 
         def mask(chosen: Iterable[str]) -> int:
             return sum(bit.get(name, 0) for name in chosen)
 
         self._needed = mask(goal.needed)
-        own = touched(goal.target) if goal.keeps_integral else goal.needed
-        self._inner = ~mask(own | goal.optional)
-        self._touched = [mask(touched(one)) for one in ordered]
-        self._firm = [mask(firmly[index]) & self._inner for index in self._order]
+        own = touched(goal.target) if goal.keeps_operator else goal.needed
+        inner = self._inner = ~mask(own | goal.optional)
+        self._touched = [mask(graph.touched[index]) for index in order]
+        self._firm = [mask(graph.firm(index)) & inner for index in order]
+        #: Under pruning: each equation's loose quantities and special cases.
+        self._loose = [mask(graph.loose(index)) & inner if prune else 0 for index in order]
+        self._cases = [0] * len(order)
+        positions = {index: position for position, index in enumerate(order)}
         self._holders = [0] * len(names)
-        for position, quantities in enumerate(self._touched):
-            for name in _bits(quantities):
+        for position, index in enumerate(order):
+            for case in positions.keys() & graph.cases(index) if self._loose[position] else ():
+                self._cases[position] |= 1 << positions[case]
+            for name in _bits(self._touched[position]):
                 self._holders[name] |= 1 << position
+        # A law may be used at several points of a range, so counting does not apply to it.
+        self._exempt = {n for n, index in enumerate(order) if graph.is_calculus(index)}
+        self._eliminable = [_bits(names & inner) for names in self._touched]
+        self._compatible = _compatible([units.get(index, {}) for index in order])
 
-    def within(self, bound: float, prune: bool) -> Iterator[tuple[int, ...]]:
-        """Sets that imply the goal, among them all the minimal ones.
+    def within(self, bound: float) -> Iterator[tuple[int, ...]]:
+        """Sets that imply the goal; without pruning, all the minimal ones are among them.
 
-        Pruning does not extend a set with more equations than quantities outside the goal: that
-        already relates the goal's own quantities in another way.
+        Pruning leaves out a set if a part of it has more equations than quantities outside the
+        goal: that part already relates the goal's own quantities in another way.
         """
         prices, touches, firms, holders = self._prices, self._touched, self._firm, self._holders
-        inner, charge = self._inner, self._budget.charge
+        compatible, charge = self._compatible, self._budget.charge
         cheapest = prices[0] if prices else 0
 
-        def extend(
-            chosen: tuple[int, ...], seen: int, open: int, allowed: int, left: float
-        ) -> Iterator[tuple[int, ...]]:
+        def extend(so_far: _Set, allowed: int, left: float) -> Iterator[tuple[int, ...]]:
+            chosen, seen, once, needs, matching = so_far
             allowed &= (1 << bisect_right(prices, left)) - 1
-            candidates = self._candidates(open, allowed, left) if open else 0
-            if not open:
-                for name in _bits(seen):
-                    candidates |= holders[name] & allowed
-            charge(2 + candidates.bit_count() // 4)
-            for position in _bits(candidates):
+            if needs:
+                candidates = self._candidates(needs, allowed, left)
+            else:
+                candidates = reduce(or_, (holders[name] for name in _bits(seen)), 0) & allowed
+            charge(2 + len(chosen) + candidates.bit_count() // 4)
+            while candidates:
+                position = (candidates & -candidates).bit_length() - 1
+                candidates ^= 1 << position
                 allowed ^= 1 << position
-                now_open = (open & ~touches[position]) | (firms[position] & ~seen)
-                now_left = left - prices[position]
-                if now_open and now_left < cheapest:
+                now_left, new = left - prices[position], touches[position] & ~seen
+                is_last = now_left < cheapest
+                if is_last and firms[position] & new:
                     continue
-                now_seen = seen | touches[position]
-                grown = (*chosen, self._order[position])
-                if not now_open:
-                    verdict = self._verdict(grown)
+                grown, now_seen = (*chosen, position), seen | new
+                now_once = (once & ~touches[position]) | new
+                now_needs = self._needs(grown, now_seen, now_once)
+                if now_needs and is_last:
+                    continue
+                now_matching = dict(matching)
+                tied = self._tied(position, now_matching) if self._prune else ()
+                if tied and (now_needs or len(tied) < len(grown)):
+                    continue
+                if not now_needs:
+                    members = tuple(self._order[one] for one in grown)
+                    verdict = self._verdict(members)
                     if verdict is Verdict.IMPLIED:
-                        yield grown
+                        yield members
                     if verdict is not Verdict.OPEN:
                         continue
-                is_saturated = prune and (now_seen & inner).bit_count() < len(grown)
-                if now_left >= cheapest and not is_saturated:
-                    yield from extend(grown, now_seen, now_open, allowed, now_left)
+                if not (is_last or tied):
+                    now = _Set(grown, now_seen, now_once, now_needs, now_matching)
+                    yield from extend(now, allowed & compatible[position], now_left)
 
-        return extend((), 0, self._needed, (1 << len(prices)) - 1, bound)
+        return extend(_Set((), 0, 0, self._needs((), 0, 0), {}), (1 << len(prices)) - 1, bound)
 
-    def _candidates(self, open: int, allowed: int, left: float) -> int:
+    def _tied(self, position: int, matching: dict[int, int]) -> Collection[int]:
+        """Match one more equation with a quantity outside the goal, by an augmenting path.
+
+        By Hall's theorem that fails just where some equations outnumber theirs; return those.
+        """
+        visited: set[int] = set()
+
+        def match(one: int) -> bool:
+            visited.add(one)
+            names = self._eliminable[one]
+            for name in names:
+                if name not in matching:
+                    matching[name] = one
+                    return True
+            for name in names:
+                if matching[name] not in visited and match(matching[name]):
+                    matching[name] = one
+                    return True
+            return False
+
+        return () if match(position) or not self._exempt.isdisjoint(visited) else visited
+
+    def _needs(self, chosen: Sequence[int], seen: int, once: int) -> list[int]:
+        holders, firm, needs = self._holders, self._needed & ~seen, []
+        for position in chosen:
+            firm |= self._firm[position] & once
+            if loose := self._loose[position] & once:
+                cases = self._cases[position]
+                if not (cases and any(cases >> one & 1 for one in chosen)):
+                    needs += [holders[name] | cases for name in _bits(loose)]
+        return [holders[name] for name in _bits(firm)] + needs
+
+    def _candidates(self, needs: Sequence[int], allowed: int, left: float) -> int:
         """The equations of which one must come next."""
         prices = self._prices
         rarest = common = allowed
         count = allowed.bit_count()
         covered, needed = 0, 0.0
-        for name in _bits(open):
-            holders = self._holders[name] & allowed
+        for closers in needs:
+            holders = closers & allowed
             if not holders:
                 return 0
             common &= holders

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import islice
 from math import inf
 
 from dopframe_physics.combination.assembly import Assembler
-from dopframe_physics.combination.budget import SYMBOLIC_STEP, Budget, numerical_test
-from dopframe_physics.combination.grammar import Grammar, Piece, Relations
-from dopframe_physics.combination.premises import Premises, firm_quantities, usable
-from dopframe_physics.combination.screening import Screen
-from dopframe_physics.combination.subtrees import shortest_proof
-from dopframe_physics.equations.equation import Equation
-from dopframe_physics.equations.sampling import solutions
+from dopframe_physics.combination.budget import SYMBOLIC_STEP
+from dopframe_physics.combination.grammar import Piece
+from dopframe_physics.combination.premises import Premises
+from dopframe_physics.combination.task import Task
 from dopframe_physics.equations.structure import related
-from dopframe_physics.representation.checking import assumptions, joint_flaw
-from dopframe_physics.representation.goal import Goal
 from dopframe_physics.representation.proof import Proof
 
 #: A price to search by, and a second to order by among equals. Both add up over pieces.
@@ -45,50 +40,26 @@ class Found:
         return self.relations < relations or (has_same_laws and len(self.leaves) < len(leaves))
 
 
-class Task:
-    """One problem's goal, with the pieces that could serve it."""
+class Search:
+    """Keeps one tree for each set of pieces, in order of cost. It may do without assumptions."""
 
     def __init__(
         self,
-        grammar: Grammar,
-        pieces: Mapping[int, Sequence[Piece]],
-        relations: Relations,
-        goal: Goal,
-        given: Sequence[Equation],
-        weigh: Callable[[Proof], Piece],
-    ) -> None:
-        self.grammar = grammar
-        self.relations = relations
-        equations = self.equations = list(relations.equations)
-        self.goal = goal
-        self.given = [one for one in given if not one.integrals]
-        self.weigh = weigh
-        self.budget = Budget(inf)
-        candidates = {index: equations[index] for index, some in pieces.items() if some}
-        for index in grammar.evaluated if not goal.keeps_integral else ():
-            # The exemplar's own next step does as much, at no further cost.
-            if not goal.scope.varying(equations[index]):
-                candidates.pop(index, None)
-        self.pieces = {index: pieces[index] for index in candidates}
-        self.firmly = firm_quantities(candidates)
-        self.usable = usable(candidates, self.firmly, goal)
-        self.screen = Screen(goal, equations, self.firmly, self.budget)
-
-
-class Search:
-    """Keeps one tree for each set of pieces, in order of cost."""
-
-    def __init__(
-        self, task: Task, cost: Callable[[Piece], Cost], max_fragments: int, prune: bool
+        task: Task,
+        cost: Callable[[Piece], Cost],
+        max_fragments: int,
+        prune: bool,
+        assumes: bool = True,
     ) -> None:
         self._task = task
         self._cost = cost
         self._max_fragments = max_fragments
-        self._pieces = {index: sorted(some, key=cost) for index, some in task.pieces.items()}
-        prices = {index: cost(self._pieces[index][0])[0] for index in task.usable}
-        self._premises = Premises(
-            task.equations, task.firmly, prices, task.goal, task.screen.verdict, task.budget
-        )
+        allowed = {
+            index: some if assumes else [one for one in some if not task.is_assumed(one)]
+            for index, some in task.pieces.items()
+        }
+        self._pieces = {index: sorted(some, key=cost) for index, some in allowed.items() if some}
+        self._premises: dict[bool, Premises] = {}
         self._agenda: list[tuple[Cost, _Choice]] = []
         self._queued: set[_Choice] = set()
         self._detours_left = _MOST_DETOURS if prune else inf
@@ -98,7 +69,14 @@ class Search:
 
     def explore(self, bound: float, prune: bool) -> None:
         """Queue every set of equations that implies the goal within a price."""
-        for relations in self._premises.within(bound, prune):
+        task = self._task
+        if prune not in self._premises:
+            usable = task.graph.usable(prune, self._pieces)
+            prices = {index: self._cost(self._pieces[index][0])[0] for index in usable}
+            self._premises[prune] = Premises(
+                task.graph, task.units, prices, task.goal, task.screen.verdict, task.budget, prune
+            )
+        for relations in self._premises[prune].within(bound):
             self._queue(tuple((relation, 0, 1) for relation in sorted(relations)))
 
     def confirm(self, is_wanted: Callable[[Cost], bool]) -> None:
@@ -150,10 +128,11 @@ class Search:
         size = sum(piece.size for piece in pieces)
         if size > self._max_fragments or any(one.covers(relations, leaves) for one in self.found):
             return False
-        forest = [shortest_proof(task.grammar, piece) for piece in pieces]
-        system = [*task.given, *(one for tree in forest for one in assumptions(tree))]
-        task.budget.charge(SYMBOLIC_STEP + numerical_test(system))
-        if not len(solutions(system)):
+        if task.units_of(leaves) is None:
+            return False
+        forest = list(map(task.written, pieces))
+        task.budget.charge(SYMBOLIC_STEP)
+        if not task.can_hold(forest):
             return False
         proofs = islice(Assembler(task.goal, task.budget).proofs(forest), _ORDERS_TRIED)
         rivals = [one.weighed.key for one in self.found if one.leaves == leaves]
@@ -165,7 +144,7 @@ class Search:
             # Small pieces can rebuild a larger one, and the tree then belongs to that.
             if rivals and (weighed.key in rivals or weighed.size < size):
                 continue
-            if joint_flaw(proof, task.given, task.goal.scope.constants) is None:
-                self.found.append(Found(proof, cost, relations, leaves, weighed, pieces))
+            if checked := task.accepted(proof):
+                self.found.append(Found(checked, cost, relations, leaves, weighed, pieces))
                 break
         return needs_more

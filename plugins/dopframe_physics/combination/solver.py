@@ -1,104 +1,112 @@
-"""Term substitution as a combination operation, and the parser behind it."""
+"""The parser behind term substitution."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import lru_cache
 from math import inf
 
-from dopframe import Fragments, NoAnalysis, Representation, Score, Tree, Weights
+from dopframe import Fragments, NoAnalysis, Score, Tree, Weights
+from dopframe_physics.combination.copies import Copier, with_general_laws
 from dopframe_physics.combination.deepening import Derivations
-from dopframe_physics.combination.grammar import Grammar, Piece, Relations
-from dopframe_physics.combination.search import Task
+from dopframe_physics.combination.grammar import Copies, Grammar
+from dopframe_physics.combination.graph import Graph
+from dopframe_physics.combination.readings import Reading, Vocabulary
 from dopframe_physics.combination.subtrees import Subtrees
+from dopframe_physics.combination.task import Task, Weigher
 from dopframe_physics.combination.viterbi import Likeliest, Simplest
-from dopframe_physics.equations.calculus import Scope
-from dopframe_physics.equations.equation import CONST, Equation
-from dopframe_physics.equations.sampling import solutions
-from dopframe_physics.equations.syntax import is_one_letter
-from dopframe_physics.equations.tokens import letters
-from dopframe_physics.representation.goal import Goal
+from dopframe_physics.equations.entailment import essential
+from dopframe_physics.equations.equation import names_of
 from dopframe_physics.representation.problem import Problem
 from dopframe_physics.representation.proof import Proof
-
-
-class TermSubstitution:
-    """One tree's root is substituted into another's, under a new root."""
-
-    takes_lists = True
-
-    def build(
-        self, fragments: Fragments, weights: Weights, representation: Representation
-    ) -> Solver:
-        return Solver(fragments, weights)
+from dopframe_physics.representation.subscripts import signs_of
+from dopframe_physics.representation.theory import Theory
 
 
 class Solver:
     """Nothing but caches changes after it is built, so threads can share it."""
 
-    def __init__(self, fragments: Fragments, weights: Weights) -> None:
-        grammar = self._grammar = Grammar(fragments, weights)
-        self._laws = frozenset(
-            grammar.equations[label]
-            for label, children in zip(grammar.corpus.label, grammar.corpus.children, strict=True)
-            if not children
-        )
-        self._names = frozenset[str]().union(*(one.names for one in grammar.equations))
-        self._subtrees = lru_cache(32)(lambda given: Subtrees(grammar, dict(given)))
-        self._likeliest, self._simplest = Likeliest(grammar), Simplest(grammar)
+    def __init__(self, fragments: Fragments, weights: Weights, theory: Theory) -> None:
+        grammar = self._grammar = with_general_laws(Grammar(fragments, weights, theory))
+        self._theory = theory
+        self._vocabulary = Vocabulary(grammar, theory)
+        self._copier = Copier(grammar, theory)
+        self._subtrees = Subtrees(grammar, {})
+        self._choosers = Likeliest(grammar), Simplest(grammar)
 
     def space(self, query: Problem, prune: bool) -> Derivations:
-        grammar = self._grammar
-        scope = Scope(query.constants, self._laws.union(query.given), frozenset(grammar.equations))
-        goal = Goal.of(query.goal, scope)
-        self._refuse_the_hopeless(query, goal)
-        relations, given = self._with_given(query)
-        known = tuple(sorted(item for item in given.items() if item[0] in grammar.corpus.nodes))
-        subtrees = self._subtrees(known)
-        pieces = {number: [grammar.piece(number, (), one)] for number, one in given.items()}
-        pieces |= subtrees.pieces
-        weigh = self._weigher(relations, given)
-        task = Task(grammar, pieces, relations, goal, query.given, weigh)
-        is_partial = not subtrees.incomplete.isdisjoint(task.usable)
-        return Derivations(task, query, prune, is_partial, self._likeliest, self._simplest)
+        """That of the first reading under which there is a derivation."""
+        readings = list(self._vocabulary.readings(query))
+        failures = []
+        strictest, suspects = readings[0][0].signed, None
+        for problem, known in readings:
+            # More signs can help only where the positive reading met a contradiction.
+            if (
+                (wider := problem.signed - strictest)
+                and suspects is not None
+                and not wider & suspects
+            ):
+                continue
+            suspects, space = None, None
+            try:
+                space = self._space(self._vocabulary.reading(problem, known), prune)
+                if len(readings) > 1:
+                    space.shortest_trees(1)
+            except NoAnalysis as failure:
+                failures.append(failure)
+                suspects = space.contradicted if space else None
+            else:
+                return space
+        raise max(failures, key=lambda failure: len(str(failure)))
+
+    def _space(self, reading: Reading, prune: bool) -> Derivations:
+        grammar = self._with_copies(self._usable_copies(reading))
+        task = Task(grammar, self._subtrees, reading)
+        likeliest, simplest = (chooser.over(grammar) for chooser in self._choosers)
+        hint = self._vocabulary.hint(reading.problem)
+        return Derivations(task, prune, likeliest, simplest, hint)
 
     def score(self, tree: Tree, query: Problem) -> Score:
-        piece = self._weigher(*self._with_given(query))(Proof.from_tree(tree))
+        proof = Proof.from_tree(tree)
+        names = names_of(node.equation for node in proof.nodes())
+        batches = [
+            self._copier.narrowed(batch, lambda copy: essential(copy) <= names)
+            for batch in self._copies(query)
+        ]
+        signed = self._vocabulary.signs(query) | signs_of(query, proof)
+        given = [one for one in query.given if one.right == 0 or one not in query.numbers.values()]
+        piece = Weigher(self._with_copies(batches), given, signed)(proof)
         return (
             Score(piece.log_probability, int(piece.size)) if piece.size < inf else Score(None, None)
         )
 
-    def _with_given(self, problem: Problem) -> tuple[Relations, dict[int, Equation]]:
-        relations = Relations(self._grammar.relations)
-        return relations, {relations.number(one): one for one in reversed(problem.given)}
+    def _with_copies(self, batches: list[Copies]) -> Grammar:
+        return self._grammar.with_copies(batches) if batches else self._grammar
 
-    def _weigher(
-        self, relations: Relations, given: dict[int, Equation]
-    ) -> Callable[[Proof], Piece]:
-        def weigh(proof: Proof) -> Piece:
-            premises = list(map(weigh, proof.premises))
-            relation = relations.number(proof.equation)
-            if [premise.relation for premise in premises] == [relation]:
-                return premises[0]
-            return self._grammar.piece(
-                relation, premises, None if premises else given.get(relation)
+    def _copies(self, problem: Problem) -> list[Copies]:
+        own = frozenset(problem.constants - self._theory.constants.keys())
+        return [self._copier.copies(one, own) for one in self._vocabulary.subscripts(problem)]
+
+    def _usable_copies(self, reading: Reading) -> list[Copies]:
+        """Weighing a copy takes far longer than seeing that nothing could eliminate its names."""
+        grammar, batches = self._grammar, self._copies(reading.problem)
+        if not batches:
+            return []
+        units = grammar.relation_units
+        own = [one for n, one in enumerate(grammar.relations.equations) if reading.admits(units[n])]
+        classes = {
+            (batch.word, grammar.relations.number(copy.original)): copy
+            for batch in batches
+            for label, copy in batch.equations.items()
+            if reading.admits(copy.keyed(grammar.units[label]))
+        }
+        equations = dict(enumerate([*classes.values(), *own, *reading.premises]))
+        keys = list(classes)
+        indexes = Graph(equations, reading.goal).usable(False, equations)
+        kept = {keys[index] for index in indexes if index < len(keys)}
+
+        def narrowed(batch: Copies) -> Copies:
+            number = grammar.relations.number
+            return self._copier.narrowed(
+                batch, lambda one: (batch.word, number(one.original)) in kept
             )
 
-        return weigh
-
-    def _refuse_the_hopeless(self, problem: Problem, goal: Goal) -> None:
-        known = self._names.union(*(one.names for one in problem.given))
-        if unknown := sorted(goal.needed - known - {CONST}):
-            cause = f"no exemplar or given equation has the quantity {', '.join(unknown)}"
-            words = [name for name in unknown if not is_one_letter(name)]
-            if product := next((w for w in words if known.issuperset(letters(w))), None):
-                cause += f"; for a product, write {'*'.join(letters(product))}"
-        elif not len(goal.points):
-            cause = "the goal cannot hold, as every quantity is positive"
-        elif not goal.needed:
-            cause = "the goal relates no quantities"
-        elif not len(solutions(one for one in problem.given if not one.integrals)):
-            cause = "the given equations cannot all hold, as every quantity is positive and finite"
-        else:
-            return
-        raise NoAnalysis(f"no derivation: {cause}")
+        return list(map(narrowed, batches))

@@ -22,29 +22,50 @@ class Subtrees:
     """Every subtree of the corpus, and the same with open nodes completed in other ways.
 
     `given` holds a problem's equations that the corpus knows too, by relation. `incomplete` are
-    the relations that have more trees than are listed.
+    the relations that have more trees than are listed. What neither givens nor copies bear on is
+    taken over from `plain`, the subtrees without them.
     """
 
-    def __init__(self, grammar: Grammar, given: Mapping[int, Equation]) -> None:
+    def __init__(
+        self, grammar: Grammar, given: Mapping[int, Equation], plain: Subtrees | None = None
+    ) -> None:
         self._grammar = grammar
         self._given = given
         self._made: dict[tuple[Any, ...], Piece] = {}
+        corpus = grammar.corpus
+        self._of_node: list[Piece] = list(plain._of_node) if plain else []
+        known = len(self._of_node)
+        self._uses: dict[int, frozenset[int]] = dict(plain._uses) if plain else {}
+        for node in range(known, len(corpus.label)):
+            for below in (corpus.relation[child] for child in corpus.children[node]):
+                self._uses[below] = self._uses.get(below, frozenset()) | {corpus.relation[node]}
+        changed = self._built_on({*given, *corpus.relation[known:]})
         self.pieces: dict[int, list[Piece]] = defaultdict(list)
-        self.incomplete: set[int] = set()
+        self.incomplete: set[int] = plain.incomplete - changed if plain else set()
         for relation in given:
             self._add(relation, ())
-        subtrees: list[Piece] = []
+        if plain:
+            self.pieces |= {n: some for n, some in plain.pieces.items() if n not in changed}
         rules = {}
-        corpus = grammar.corpus
-        for node, children in enumerate(corpus.children):
-            if corpus.restates(node):
-                subtrees.append(subtrees[children[0]])
-                continue
-            relation = corpus.relation[node]
-            subtrees.append(self._add(relation, tuple(subtrees[child] for child in children)))
-            if children:
+        for node in sorted(node for relation in changed for node in corpus.nodes[relation]):
+            relation, children = corpus.relation[node], corpus.children[node]
+            premises = tuple(self._of_node[child] for child in children)
+            restates = corpus.restates(node)
+            self._of_node[node : node + 1] = [
+                premises[0] if restates else self._add(relation, premises)
+            ]
+            if children and not restates:
                 rules[relation, *(corpus.relation[child] for child in children)] = True
         self._recombine(list(rules))
+
+    def _built_on(self, relations: set[int]) -> set[int]:
+        """These relations, and those whose trees may hold one."""
+        pending = list(relations)
+        while pending:
+            found = self._uses.get(pending.pop(), frozenset()) - relations
+            relations |= found
+            pending += found
+        return relations
 
     def _add(self, relation: int, premises: tuple[Piece, ...]) -> Piece:
         key = (relation, *sorted(premise.key for premise in premises))
@@ -64,7 +85,7 @@ class Subtrees:
                     self.incomplete.add(relation)
                 # A tree that holds its own conclusion is a detour, and there is no end to those.
                 choices = [
-                    [piece for piece in self.pieces[one] if relation not in piece.relations]
+                    [piece for piece in self.pieces.get(one, ()) if relation not in piece.relations]
                     for one in below
                 ]
                 for premises in product(*choices):
@@ -118,13 +139,12 @@ def _from_fragment(
             premises.append(_from_fragment(grammar, below, child, max(depth - 1, 0), source))
         else:
             premises.append(_filling(grammar, below, grammar.table.label[child]))
-    conclusion = grammar.equations[grammar.table.label[node]]
-    return Proof(conclusion, tuple(premises), "root" if origin is None else "inside", source)
+    return grammar.step(grammar.table.label[node], tuple(premises), origin is None, source)
 
 
 def _filling(grammar: Grammar, piece: Piece, label: int) -> Proof:
     if piece.given is not None and grammar.is_given(piece, label):
-        return Proof(piece.given, role="root", site=grammar.equations[label])
+        return Proof(piece.given, role="root", site=grammar.printed[label])
 
     def size(node: int) -> float:
         return grammar.rooted(piece, node).size if grammar.table.label[node] == label else inf

@@ -7,6 +7,7 @@ their roots, and it is enough to keep the best of them for each such set of node
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -81,6 +82,12 @@ class Chooser(ABC):
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self._charts: WeakKeyDictionary[Piece, Chart] = WeakKeyDictionary()
+
+    def over(self, grammar: Grammar) -> Chooser:
+        """The same for this grammar with copies added, which shares the pieces they leave alone."""
+        other = copy.copy(self)
+        other.grammar = grammar
+        return other
 
     @abstractmethod
     def order(self, price: Price) -> tuple[float, ...]:

@@ -11,7 +11,7 @@ import sympy
 from dopframe import InputError
 from dopframe_physics.equations.entailment import follows, has_inverse
 from dopframe_physics.equations.equation import CACHED, Equation, from_sides
-from dopframe_physics.equations.expressions import Expr, power, quantity, rebuilt
+from dopframe_physics.equations.expressions import OPERATORS, Expr, applied, power, rebuilt
 from dopframe_physics.equations.structure import coefficients, multiplied_out, polynomial, related
 
 _INVERSES = {
@@ -48,24 +48,24 @@ def substituted(target: Equation, source: Equation) -> Equation | None:
 
 
 def _with_replacement(expression: Expr, old: Expr, new: Expr) -> Expr:
-    """Replace a term, unless it is an integral's own variable.
+    """Replace a term, unless it is the variable of an integral or derivative.
 
     An integrand does take up that variable: this is how v = sqrt(2*g*h) enters an integral over h.
     """
     if not old.is_Symbol:
         # Only subs finds a product or sum inside a longer one.
         marker = sympy.Dummy(real=True)
-        integrals = expression.atoms(sympy.Integral)
+        is_plain = not expression.has(*OPERATORS)
         expression = (
-            expression.xreplace({old: marker}) if integrals else expression.subs(old, marker)
+            expression.subs(old, marker) if is_plain else expression.xreplace({old: marker})
         )
         old = marker
     replacements = {old: new}
-    for integral in expression.atoms(sympy.Integral):
-        variable, *limits = integral.limits[0]
-        integrand = rebuilt(integral.function, {} if old == variable else {old: new})
+    for operator in expression.atoms(*OPERATORS):
+        variable, *limits = operator.limits[0]
+        function = rebuilt(operator.function, {} if old == variable else {old: new})
         limits = [rebuilt(limit, {old: new}) for limit in limits]
-        replacements[integral] = sympy.Integral(integrand, (variable, *limits))
+        replacements[operator] = applied(operator, function, limits)
     return rebuilt(expression, replacements)
 
 
@@ -81,7 +81,7 @@ def eliminated(target: Equation, source: Equation, name: str) -> Substitution | 
 
 def solved_forms(equation: Equation, name: str) -> Iterator[Equation]:
     """Equations that follow from this one, with the quantity only on the left; the best first."""
-    symbol = quantity(name)
+    symbol = equation.symbol(name)
     if symbol in equation.left.free_symbols - equation.right.free_symbols:
         yield equation
         if equation.left == symbol:
@@ -91,7 +91,7 @@ def solved_forms(equation: Equation, name: str) -> Iterator[Equation]:
 
 @lru_cache(CACHED)
 def _solved_forms(equation: Equation, name: str) -> tuple[Equation, ...]:
-    symbol = quantity(name)
+    symbol = equation.symbol(name)
     holding = [side for side in equation.sides if symbol in side.free_symbols]
     is_reduced = related(equation) == equation.names
     is_single = is_reduced and len(holding) == 1 and holding[0].count(symbol) == 1

@@ -8,21 +8,14 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from dopframe_physics.equations.equation import CACHED, Equation
+from dopframe_physics.equations.equation import CACHED, Equation, fact_of_names
 from dopframe_physics.equations.numerics import Array, formula
-from dopframe_physics.equations.sampling import (
-    Points,
-    far_solutions,
-    imbalance,
-    precise_imbalance,
-    refined,
-    solutions,
-)
+from dopframe_physics.equations.points import Points, imbalance, precise_imbalance
+from dopframe_physics.equations.sampling import far_solutions, refined, solutions, tolerance
 from dopframe_physics.equations.structure import related
 
 #: How far from zero a residual in floating point may lie, quadrature included.
 ROUGH = 1e-6
-_EXACT = 1e-50
 _FAR_POINTS_CONFIRMED = 6
 _PRINCIPAL = {
     sympy.sin: (-np.pi / 2, np.pi / 2),
@@ -43,7 +36,7 @@ def trial_points(
 
     A claim with an inverse function speaks of principal values, so other angles are left out.
     """
-    points = solutions(premises, count).covering(name for one in claims for name in one.names)
+    points = solutions(premises, count).covering(claims)
     if not any(map(has_inverse, claims)):
         return points
     principal = _is_principal(premises, points)
@@ -54,7 +47,7 @@ def _is_principal(premises: Sequence[Equation], points: Points) -> Array:
     principal = np.ones(len(points), bool)
     for premise in premises:
         for call in premise.difference.atoms(*_PRINCIPAL):
-            if not premise.integrals:
+            if not premise.operators:
                 low, high = _PRINCIPAL[call.func]
                 with np.errstate(all="ignore"):
                     angle = formula(call.args[0])(points.values())
@@ -69,7 +62,7 @@ def holds(claim: Equation, points: Points) -> Array:
 def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True) -> bool:
     """Whether the premises have solutions, and the claim holds at them all.
 
-    `exactly` goes on to check one of them to 50 digits, which no rounded factor survives.
+    `exactly` goes on to check one of them to 50 digits or more, which no rounded factor survives.
     """
     points = trial_points(premises, [claim])
     if not len(points):
@@ -77,7 +70,7 @@ def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True)
     doubtful = np.flatnonzero(~holds(claim, points))
     if 4 * len(doubtful) > len(points):
         return False
-    if claim.integrals or any(premise.integrals for premise in premises):
+    if claim.operators or any(premise.operators for premise in premises):
         return bool(np.isnan(imbalance(claim, points[doubtful])[0]).all())
     # A few failures may be rounding errors, which more digits tell apart from another branch.
     rows = [*doubtful, *[0] * exactly]
@@ -87,7 +80,7 @@ def follows(claim: Equation, premises: Sequence[Equation], exactly: bool = True)
 
 def _fails_far_away(claim: Equation, premises: Sequence[Equation]) -> bool:
     """Rounding is large out there, so only a failure to many digits counts."""
-    points = far_solutions(tuple(sorted(set(premises), key=str))).covering(claim.names)
+    points = far_solutions(tuple(sorted(set(premises), key=str))).covering([claim])
     points = points[_is_principal(premises, points)]
     if not len(points):
         return False
@@ -97,22 +90,24 @@ def _fails_far_away(claim: Equation, premises: Sequence[Equation]) -> bool:
 
 def holds_exactly(claim: Equation, premises: Sequence[Equation], point: Points) -> bool | None:
     """None where it cannot be told to that many digits."""
-    if any(one.integrals for one in (claim, *premises)):
+    if any(one.operators for one in (claim, *premises)):
         return None
-    values = refined(premises, point)
+    within = tolerance([claim, *premises])
+    if (values := refined(premises, point, within)) is None:
+        return None
     try:
-        return None if values is None else bool(abs(precise_imbalance(claim, values)) < _EXACT)
+        return bool(abs(precise_imbalance(claim, point)(values)) < within)
     except ArithmeticError:
         return None
 
 
 @lru_cache(CACHED)
 def equivalent(one: Equation, other: Equation) -> bool:
-    """Whether two equations have the same positive solutions."""
+    """Whether two equations have the same solutions."""
     return one.sides == other.sides or (follows(one, [other], False) and follows(other, [one]))
 
 
-@lru_cache(CACHED)
+@fact_of_names
 def essential(equation: Equation) -> frozenset[str]:
     """The quantities that an equation truly relates; equal for equivalent equations."""
     points = solutions([equation])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd
@@ -11,7 +12,8 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from dopframe import InputError
-from dopframe_physics.equations.syntax import FUNCTIONS, Syntax
+from dopframe_physics.equations.syntax import Syntax
+from dopframe_physics.equations.tokens import FUNCTIONS
 
 Expr = Any
 
@@ -21,8 +23,40 @@ _MAX_BITS = int(MAX_DIGITS * 3.33)
 _MAX_EXP_ARGUMENT = 300
 
 
-def quantity(name: str) -> Expr:
-    return sympy.Symbol(name, positive=True)
+class NotReal(InputError):
+    """An expression has no real value, at least while its quantities are positive."""
+
+
+class Derivative(sympy.Function):  # type: ignore[misc]
+    """Of a function, by a variable, to an order. It has the members of an Integral.
+
+    sympy's own would take the derivative of a lone quantity for zero.
+    """
+
+    function = property(lambda self: self.args[0])
+    variables = property(lambda self: [self.args[1]])
+    limits = property(lambda self: (sympy.Tuple(self.args[1]),))
+    order = property(lambda self: int(self.args[2]))
+
+    def value(self) -> Expr:
+        """With every other quantity held fixed."""
+        return sympy.diff(*self.args)
+
+
+#: The operations of calculus, under which a quantity may hide a dependence on the variable.
+OPERATORS = (sympy.Integral, Derivative)
+
+
+def applied(operator: Expr, function: Expr, limits: Sequence[Expr] | None = None) -> Expr:
+    """The same integral or derivative, of another function."""
+    variable, *own = operator.limits[0]
+    if isinstance(operator, Derivative):
+        return _call("Derivative", [function, variable, operator.args[2]])
+    return _call("Integral", [function, variable, *(own if limits is None else limits)])
+
+
+def quantity(name: str, is_signed: bool = False) -> Expr:
+    return sympy.Symbol(name, real=True) if is_signed else sympy.Symbol(name, positive=True)
 
 
 def names_in(expression: Expr) -> frozenset[str]:
@@ -30,21 +64,22 @@ def names_in(expression: Expr) -> frozenset[str]:
     return frozenset(symbol.name for symbol in expression.free_symbols)
 
 
-def build(syntax: Syntax) -> Expr:
-    parts = [build(part) for part in syntax.parts]
+def build(syntax: Syntax, signed: Set[str]) -> Expr:
+    parts = [build(part, signed) for part in syntax.parts]
     match syntax.kind:
         case "number":
             result = _number(syntax.text)
         case "name":
-            result = sympy.pi if syntax.text == "pi" else quantity(syntax.text)
+            name = syntax.text
+            result = sympy.pi if name == "pi" else quantity(name, name in signed)
         case "group":
             result = parts[0]
         case "sum":
-            signed = zip(syntax.text, parts, strict=True)
-            result = sympy.Add(*(-part if sign == "-" else part for sign, part in signed))
+            pairs = zip(syntax.text, parts, strict=True)
+            result = sympy.Add(*(-part if sign == "-" else part for sign, part in pairs))
         case "product":
-            signed = zip(syntax.text, parts, strict=True)
-            result = sympy.Mul(*(1 / part if sign == "/" else part for sign, part in signed))
+            pairs = zip(syntax.text, parts, strict=True)
+            result = sympy.Mul(*(1 / part if sign == "/" else part for sign, part in pairs))
         case "power":
             result = power(*parts)
         case _:
@@ -86,10 +121,17 @@ def power(base: Expr, exponent: Expr) -> Expr:
 
 
 def _call(name: str, arguments: list[Expr]) -> Expr:
-    if name == "Integral":
-        if any(argument.has(sympy.Integral) for argument in arguments):
-            raise InputError("an integral inside an integral is not supported")
-        return sympy.Integral(arguments[0], tuple(arguments[1:]))
+    if name in ("Integral", "Derivative"):
+        function, variable, *rest = arguments
+        if name == "Derivative":
+            rest = rest or [sympy.S.One]
+            if isinstance(function, Derivative) and function.variables == [variable]:
+                function, rest = function.function, [rest[0] + function.order]
+        if any(part.has(*OPERATORS) for part in (function, *rest)):
+            raise InputError("an integral or derivative inside another is not supported")
+        if name == "Derivative":
+            return Derivative(function, variable, *rest)
+        return sympy.Integral(function, (variable, *rest))
     if name == "exp":
         # sympy turns exp(n*log(x)) into x^n.
         for term in sympy.Add.make_args(arguments[0]):
@@ -109,7 +151,7 @@ def _check(result: Expr, syntax: Syntax) -> None:
         if part.is_Pow and part.exp.is_Rational and abs(part.exp) > MAX_EXPONENT:
             raise _too_high()
     if result.has(sympy.I) or (result.is_number and result.is_extended_real is False):
-        raise InputError(f"{syntax!s:.60} is not a real number")
+        raise NotReal(f"{syntax!s:.60} is not a real number")
 
 
 def _bits(number: Expr) -> int:
@@ -167,7 +209,17 @@ class _Printer(StrPrinter):  # type: ignore[misc]
     def _print_Dummy(self, value: Expr) -> str:
         return str(value.name)
 
+    def _print_Derivative(self, call: Expr) -> str:
+        """A caller's equation may hold sympy's own."""
+        (variable, order), *others = getattr(call, "variable_count", [call.args[1:]])
+        if others:
+            raise InputError("a derivative by two variables is not supported")
+        parts = [call.args[0], variable, *[order] * (order != 1)]
+        return f"Derivative({', '.join(map(self._print, parts))})"
+
     def _print_Function(self, call: Expr) -> str:
+        if isinstance(call, Derivative):
+            return self._print_Derivative(call)
         if call.func.__name__ not in FUNCTIONS:
             raise InputError(f"{call.func} is not among the functions {', '.join(FUNCTIONS)}")
         return str(super()._print_Function(call))

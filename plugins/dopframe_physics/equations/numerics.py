@@ -13,12 +13,12 @@ import numpy as np
 import sympy
 
 from dopframe_physics.equations.equation import CACHED
-from dopframe_physics.equations.expressions import Expr
+from dopframe_physics.equations.expressions import Derivative, Expr
 
 Array = np.typing.NDArray[Any]
 Formula = Callable[[Mapping[str, Any]], Any]
 
-PRECISE_DIGITS = 120
+_WORKING_DIGITS = 340
 
 # Tanh-sinh quadrature over (0, 1), which copes with the square roots at the ends of a range.
 _STEPS = np.arange(-48, 49) / 16
@@ -32,7 +32,7 @@ def precise_context() -> Any:
     """mpmath's own context is global, and others change its precision."""
     if not hasattr(_local, "context"):
         _local.context = mpmath.mp.clone()
-        _local.context.dps = PRECISE_DIGITS
+        _local.context.dps = _WORKING_DIGITS
     return _local.context
 
 
@@ -51,6 +51,7 @@ _ARRAY_FUNCTIONS: dict[Any, Callable[[Any], Any]] = {
     sympy.exp: np.exp,
     sympy.log: _within(0, np.inf, np.log),
     sympy.Abs: lambda x: x * np.sign(x.real),
+    sympy.sign: lambda x: np.sign(x.real),
 }
 
 
@@ -64,6 +65,8 @@ def formula(expression: Expr) -> Formula:
         return operator.itemgetter(expression.name)
     if isinstance(expression, sympy.Integral):
         return _quadrature(expression)
+    if isinstance(expression, Derivative):
+        return formula(expression.value())
     if expression.is_number and not expression.has(sympy.Integral):
         value = np.float64(float(expression))
         return lambda _: value
@@ -96,7 +99,7 @@ def _quadrature(integral: Expr) -> Formula:
 
 
 def precise_value(expression: Expr, values: Mapping[str, Any]) -> Any:
-    """The value to PRECISE_DIGITS; raises ArithmeticError where it is not real."""
+    """The value to many digits; raises ArithmeticError where it is not real."""
     context = precise_context()
     if expression.is_Symbol:
         return values[expression.name]

@@ -1,14 +1,12 @@
-"""Random positive solutions of a system of equations.
+"""Random solutions of a system of equations.
 
-Points are held as logarithms, where a power law is linear and no quantity can change sign. Every
-draw is seeded by the equations, so that it is the same on every run.
+Every draw is seeded by the equations, so that it is the same on every run.
 """
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -16,182 +14,145 @@ import numpy as np
 import sympy
 
 from dopframe_physics.equations.equation import CACHED, Equation
-from dopframe_physics.equations.expressions import Expr
-from dopframe_physics.equations.numerics import Array, formula, precise_context, precise_value
-from dopframe_physics.equations.structure import multiplied_out, outside_angles, power_law, related
+from dopframe_physics.equations.numerics import Array, precise_context
+from dopframe_physics.equations.points import (
+    MOST_POINTS,
+    STEEP,
+    Points,
+    generator,
+    linearised,
+    precise_imbalance,
+)
+from dopframe_physics.equations.structure import NUMBER, outside_angles, power_law, ratios, related
 
 #: A slope below this is none. A residual that only shrinks as a quantity goes to zero, as in
 #: b = b*(1 - y), stalls here, and so is not taken for a solution.
 FLAT = 1e-8
-# A term with a slope above this is a division by zero, missed only by rounding.
-_STEEP = 1e6
+#: Whoever asks for no more points than this wants a quick look, and gets the first that are found.
+FEW = 12
 _SOLVED = 1e-12
-_REFINED = 1e-70
-_COMPLEX_STEP = 1e-40
+# A signed quantity this near zero, for its scale, is zero.
+_ZERO = 1e-9
 _ITERATIONS = 30
 _LONGEST_STEP = 2.5
-_MOST_POINTS = 64
 _NEARLY_A_TURN = 2 * np.pi - 1e-4
 # Wide draws find the solutions of equations that hold numbers such as 3e8.
 _SPREADS = (1.0, 12.0)
 _MODEST_NUMBER, _EXTREME_NUMBER = 4, 30
-
-
-@dataclass(frozen=True)
-class Points:
-    """One row for each point, and one column of logarithms for each name."""
-
-    names: tuple[str, ...]
-    logs: Array
-
-    def __len__(self) -> int:
-        return len(self.logs)
-
-    def __getitem__(self, rows: Any) -> Points:
-        return Points(self.names, self.logs[rows])
-
-    def covering(self, names: Iterable[str]) -> Points:
-        """The same points, with random values for the names that they lack."""
-        missing = sorted(set(names).difference(self.names))
-        columns = [_noise(name)[: len(self), None] for name in missing]
-        return Points((*self.names, *missing), np.hstack([self.logs, *columns]))
-
-    def values(self) -> dict[str, Array]:
-        return dict(zip(self.names, np.exp(self.logs).T, strict=True))
-
-
-@lru_cache(CACHED)
-def _noise(name: str) -> Array:
-    return _generator(name).normal(size=_MOST_POINTS)
-
-
-def _generator(seed: str) -> np.random.Generator:
-    return np.random.default_rng(zlib.crc32(seed.encode()))
-
-
-@lru_cache(CACHED)
-def terms(equation: Equation) -> tuple[Expr, ...]:
-    """Two terms or more, whose sum is zero where the equation holds."""
-    found = sympy.Add.make_args(multiplied_out(equation.difference))
-    return (*found, sympy.S.One, -sympy.S.One) if len(found) < 2 else tuple(found)
-
-
-def with_slopes(parts: Sequence[Expr], names: Iterable[str], points: Points) -> tuple[Array, Array]:
-    """Each expression's values, and its slopes along the logarithms of the points' names."""
-    columns = [points.names.index(name) for name in sorted(names)]
-    nudged = np.exp(points.logs[:, None, columns]) * (1 + 1j * _COMPLEX_STEP * np.eye(len(columns)))
-    values = {points.names[column]: nudged[:, :, index] for index, column in enumerate(columns)}
-    results = np.empty((len(parts), len(points), max(len(columns), 1)), complex)
-    for index, part in enumerate(parts):
-        results[index] = formula(part)(values)
-    slopes = np.zeros((len(parts), *points.logs.shape))
-    slopes[:, :, columns] = results.imag[:, :, : len(columns)] / _COMPLEX_STEP
-    return results.real[:, :, 0], slopes
-
-
-def imbalance(equation: Equation, points: Points) -> tuple[Array, Array]:
-    """The log ratio of an equation's positive to its negative terms, and the slopes of that.
-
-    It is zero where the equation holds, and NaN where the equation is undefined.
-    """
-    if law := power_law(equation):
-        row = np.array([law[0].get(name, 0.0) for name in points.names])
-        return points.logs @ row - law[1], row[None].repeat(len(points), axis=0)
-    with np.errstate(all="ignore"):
-        values, slopes = with_slopes(terms(equation), equation.names, points)
-        above, below = np.maximum(values, 0).sum(axis=0), np.maximum(-values, 0).sum(axis=0)
-        slopes /= np.where(values > 0, above, below)[..., None]
-        residual = np.log(above / below)
-        residual[~(np.abs(slopes).max(axis=(0, 2), initial=0) < _STEEP)] = np.nan
-        return residual, slopes.sum(axis=0)
-
-
-def linearised(equations: Sequence[Equation], points: Points) -> tuple[Array, Array]:
-    """Residuals by point and equation, and slopes by point, equation and name."""
-    residuals = np.empty((len(points), len(equations)))
-    slopes = np.empty((len(points), len(equations), len(points.names)))
-    for index, equation in enumerate(equations):
-        residuals[:, index], slopes[:, index] = imbalance(equation, points)
-    return residuals, slopes
+# Extreme numbers can make a term very small, so they are checked further.
+_EXACT, _EXACT_IF_EXTREME, _SPARE_DIGITS = 1e-50, 1e-270, 1e-20
 
 
 def solutions(equations: Iterable[Equation], count: int = 32) -> Points:
-    """Up to `count` solutions; none means that the equations are taken to be contradictory."""
+    """Up to `count` solutions; none means that the equations are taken to be contradictory.
+
+    A signed quantity is zero in them only where it has to be.
+    """
     return _solutions(tuple(sorted(set(equations), key=str)), count)
 
 
 @lru_cache(4096)
 def _solutions(equations: tuple[Equation, ...], count: int) -> Points:
-    names, generator = _names_and_generator(equations)
+    random = generator(";".join(map(str, equations)))
     laws = [equation for equation in equations if power_law(equation)]
-    found = Points(names, np.empty((0, len(names))))
+    found = None
     for spread in _SPREADS:
-        points = Points(names, spread * generator.normal(size=(count, len(names))))
+        points = _draw(equations, np.full((count, 1), spread), random)
+        found = points[:0] if found is None else found
         if laws:
             residuals, slopes = linearised(laws, points)
-            points.logs[...] -= residuals @ np.linalg.pinv(slopes[0], FLAT).T
+            steps = residuals @ np.linalg.pinv(slopes[0], FLAT).T
+            points = replace(points, coordinates=points.coordinates - steps)
             if np.abs(linearised(laws, points[:1])[0]).max() > 100 * _SOLVED:
                 break
         if len(laws) == len(equations):
             return points
-        points = _within_a_turn(equations, _gauss_newton(equations, points, generator))
+        points = _within_a_turn(equations, _gauss_newton(equations, points, random))
         if (clear := _is_clear(equations, points)).any():
             return points if spread == _SPREADS[0] else points[clear]
         found = found if len(found) else _from_first_confirmed(equations, points)
-        if _largest_number(equations) <= _EXTREME_NUMBER:
+        if _largest_number(equations) <= _EXTREME_NUMBER or (len(found) and found.scales.any()):
             break
+    assert found is not None
     return found
 
 
 @lru_cache(4096)
 def far_solutions(equations: tuple[Equation, ...]) -> Points:
     """Unconfirmed solutions from wide draws: (x - 1)*(x - 900) = 0 has one that others miss."""
-    names, generator = _names_and_generator(equations)
+    random = generator(";".join(map(str, equations)))
+    points = _draw(equations, np.linspace(*_SPREADS, MOST_POINTS)[:, None], random)
     if all(map(power_law, equations)) or _largest_number(equations) <= _MODEST_NUMBER:
-        return Points(names, np.empty((0, len(names))))
-    spreads = np.linspace(*_SPREADS, _MOST_POINTS)[:, None]
-    points = Points(names, spreads * generator.normal(size=(_MOST_POINTS, len(names))))
-    return _gauss_newton(equations, points, generator)
+        return points[:0]
+    points = _gauss_newton(equations, points, random)
+    # Those with zeros that the near solutions do without are special cases.
+    near = _zeros(solutions(equations)).any(axis=0)
+    return points[(_zeros(points) <= near).all(axis=1)]
 
 
-def _names_and_generator(
-    equations: Sequence[Equation],
-) -> tuple[tuple[str, ...], np.random.Generator]:
+def _draw(equations: Sequence[Equation], spreads: Array, random: np.random.Generator) -> Points:
     names = tuple(sorted({name for equation in equations for name in equation.names}))
-    return names, _generator(";".join(map(str, equations)))
+    signed = np.array([any(name in one.signed for one in equations) for name in names], bool)
+    noise = spreads * random.normal(size=(len(spreads), len(names)))
+    is_extreme = _largest_number(equations) > _EXTREME_NUMBER
+    centre = _centre(equations, names) if is_extreme else np.zeros(len(names))
+    return Points(names, noise + centre * ~signed, np.exp(centre) * signed)
+
+
+def _centre(equations: Sequence[Equation], names: Sequence[str]) -> Array:
+    """The logarithms at which the terms of every sum are most alike, so that each one matters."""
+    rows = [
+        # An equation of two terms leaves no choice.
+        [rule.get(name, 0.0) * (1e3 if len(ratios(one)) == 1 else 1) for name in (*names, NUMBER)]
+        for one in equations
+        for rule in ratios(one)
+    ]
+    matrix = np.array(rows).reshape(len(rows), len(names) + 1)
+    return np.asarray(
+        np.linalg.lstsq(matrix[:, :-1], -matrix[:, -1], rcond=1e-9)[0].clip(-500, 500)
+    )
 
 
 def _within_a_turn(equations: Sequence[Equation], points: Points) -> Points:
     """What occurs only as an angle is less than 2*pi, or cos(theta) = 1 would let zero back in."""
     lengths = frozenset[str]().union(*map(outside_angles, equations))
-    angles = points.logs[:, [name not in lengths for name in points.names]]
-    return points[(angles < np.log(_NEARLY_A_TURN)).all(axis=1)]
+    angles = points.sizes[0][:, [name not in lengths for name in points.names]]
+    return points[(np.abs(angles) < _NEARLY_A_TURN).all(axis=1)]
 
 
 def _is_clear(equations: Sequence[Equation], points: Points) -> Array:
     """Where every quantity matters. Elsewhere, rounding may have hidden a contradiction."""
     slopes = np.abs(linearised(equations, points)[1])
-    matters = [[name in related(one) for name in points.names] for one in equations]
-    return np.asarray((slopes[:, np.array(matters, bool)] > FLAT).all(axis=1))
+    matters = np.array([[name in related(one) for name in points.names] for one in equations], bool)
+    # A factor of an exact zero has no slope, and hides nothing.
+    has_zero = np.any(_zeros(points)[:, None], axis=2, keepdims=True)
+    is_clear: Array = (slopes > FLAT) | ((slopes == 0) & has_zero)
+    return np.asarray(is_clear[:, matters].all(axis=1))
 
 
 def _from_first_confirmed(equations: Sequence[Equation], points: Points) -> Points:
-    exact = [equation for equation in equations if not equation.integrals]
+    exact = [equation for equation in equations if not equation.operators]
     for row in range(min(len(points), 4)):
-        if refined(exact, points[[row]]) is not None:
+        if refined(exact, points[[row]], tolerance(exact)) is not None:
             return points[row:]
     return points[:0]
 
 
 def _largest_number(equations: Sequence[Equation]) -> int:
-    numbers = (n for equation in equations for n in equation.difference.atoms(sympy.Rational))
-    return max((max(abs(n.p), n.q) for n in numbers), default=1)
+    return max(map(_largest_in, equations), default=1)
+
+
+@lru_cache(CACHED)
+def _largest_in(equation: Equation) -> int:
+    numbers = equation.difference.atoms(sympy.Rational)
+    return int(max((max(abs(n.p), n.q) for n in numbers), default=1))
 
 
 def _gauss_newton(
-    equations: Sequence[Equation], points: Points, generator: np.random.Generator
+    equations: Sequence[Equation], points: Points, random: np.random.Generator
 ) -> Points:
-    logs = points.logs
+    coordinates, signed = points.coordinates.copy(), points.scales > 0
+    points = replace(points, coordinates=coordinates)
     solved = np.zeros(len(points), bool)
     moving = np.arange(len(points))
     for iteration in range(_ITERATIONS):
@@ -202,13 +163,32 @@ def _gauss_newton(
         steps = _least_step(slopes, residuals)
         steps[solved[moving]] = 0
         lengths = np.abs(steps).max(axis=1, initial=0)
-        logs[moving] -= steps / np.maximum(lengths / _LONGEST_STEP, 1)[:, None]
+        coordinates[moving] -= steps / np.maximum(lengths / _LONGEST_STEP, 1)[:, None]
+        coordinates[signed & (np.abs(coordinates) < _ZERO)] = 0
         lost = undefined.any(axis=1)
-        logs[moving[lost]] += generator.normal(size=(lost.sum(), len(points.names)))
-        moving = moving[~solved[moving] & (lost | (lengths > _SOLVED / _STEEP))]
-        if not len(moving) or (iteration >= 8 and 2 * solved.sum() >= len(points)):
+        coordinates[moving[lost]] += random.normal(size=(lost.sum(), len(points.names)))
+        moving = moving[~solved[moving] & (lost | (lengths > _SOLVED / STEEP))]
+        if not len(moving):
             break
-    return points[solved]
+        if len(points) <= FEW and (solved & ~np.any(_zeros(points), axis=1)).sum() >= 3:
+            break
+        if iteration >= 8 and 2 * (solved & _is_generic(points, solved)).sum() >= len(points):
+            break
+    return points[solved & _is_generic(points, solved)]
+
+
+def _zeros(points: Points) -> Array:
+    return np.asarray((points.coordinates == 0) & (points.scales > 0))
+
+
+def _is_generic(points: Points, solved: Array) -> Array:
+    """Where no other solution does with only some of the zeros."""
+    zeros = _zeros(points)
+    if not zeros.any():
+        return np.ones(len(points), bool)
+    own, other = zeros[:, None], zeros[None, solved]
+    is_fewer = np.all(other <= own, axis=2) & np.any(other < own, axis=2)
+    return np.asarray(~np.any(is_fewer, axis=1))
 
 
 def _least_step(slopes: Array, residuals: Array) -> Array:
@@ -218,32 +198,32 @@ def _least_step(slopes: Array, residuals: Array) -> Array:
     return step
 
 
-def precise_imbalance(equation: Equation, values: dict[str, Any]) -> Any:
-    """The sum of the terms, as a share of half of their total size."""
-    context = precise_context()
-    parts = [precise_value(term, values) for term in terms(equation)]
-    return 2 * context.fsum(parts) / context.fsum(parts, absolute=True)
+def tolerance(equations: Sequence[Equation]) -> float:
+    """The imbalance below which one of these equations holds exactly."""
+    return _EXACT_IF_EXTREME if _largest_number(equations) > _EXTREME_NUMBER else _EXACT
 
 
-def refined(equations: Sequence[Equation], point: Points) -> dict[str, Any] | None:
-    """One solution to 70 digits, or None if it turns out to be none."""
+def refined(equations: Sequence[Equation], point: Points, within: float) -> dict[str, Any] | None:
+    """One solution, well within a tolerance, or None if it turns out to be none."""
     context = precise_context()
     slopes = linearised(equations, point)[1][0]
     if not np.isfinite(slopes).all():
         return None
     inverse = np.linalg.pinv(slopes, FLAT)
-    values = dict(zip(point.names, map(context.exp, point.logs[0].tolist()), strict=True))
+    start, rates = (list(map(context.mpf, array[0].tolist())) for array in point.sizes)
+    values = dict(zip(point.names, start, strict=True))
+    imbalances = [precise_imbalance(one, point) for one in equations]
     previous = np.inf
     while True:
         try:
-            residuals = np.array([float(precise_imbalance(one, values)) for one in equations])
+            residuals = np.array([float(at(values)) for at in imbalances])
         except ArithmeticError:
             return None
         error = np.abs(residuals).max(initial=0)
-        if error < _REFINED:
+        if error < within * _SPARE_DIGITS:
             return values
         if not error < previous / 100:
             return None
         previous = error
-        for name, step in zip(point.names, inverse @ residuals, strict=True):
-            values[name] -= values[name] * float(step)
+        for name, rate, step in zip(point.names, rates, inverse @ residuals, strict=True):
+            values[name] -= rate * float(step)

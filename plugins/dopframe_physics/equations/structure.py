@@ -8,11 +8,12 @@ from math import comb, log, prod
 
 import sympy
 
-from dopframe_physics.equations.equation import CACHED, Equation
-from dopframe_physics.equations.expressions import Expr, names_in, quantity
+from dopframe_physics.equations.equation import CACHED, Equation, Renamed, fact_of_names
+from dopframe_physics.equations.expressions import OPERATORS, Derivative, Expr, names_in
 
 #: A product of powers of quantities, as the exponent of each.
 Powers = dict[str, float]
+NUMBER = ""
 
 _MAX_TERMS = 200
 
@@ -60,12 +61,16 @@ def monomial(term: Expr) -> tuple[float, Powers] | None:
     return coefficient, powers
 
 
+def _two_monomials(equation: Equation) -> list[tuple[float, Powers]]:
+    parts = sympy.Add.make_args(equation.difference)
+    terms = [term for part in parts if (term := monomial(part))]
+    return terms if len(parts) == len(terms) == 2 else []
+
+
 @lru_cache(CACHED)
 def power_law(equation: Equation) -> tuple[Powers, float] | None:
     """The equation as `log(product of powers) = number`, if it has that linear form."""
-    parts = sympy.Add.make_args(equation.difference)
-    terms = [term for part in parts if (term := monomial(part))]
-    if not len(parts) == len(terms) == 2:
+    if equation.signed or not (terms := _two_monomials(equation)):
         return None
     negative, positive = sorted(terms, key=lambda term: term[0])
     powers = _combined(positive[1], negative[1], -1)
@@ -76,19 +81,23 @@ def power_law(equation: Equation) -> tuple[Powers, float] | None:
 
 @lru_cache(CACHED)
 def polynomial(equation: Equation) -> Expr:
-    """What the equation sets to zero, without denominators and positive common factors."""
-    if equation.integrals:
+    """What the equation sets to zero, without denominators and common factors."""
+    if equation.operators:
         return equation.difference
     numerator = multiplied_out(equation.difference.as_numer_denom()[0])
-    factors = sympy.Mul.make_args(sympy.factor_terms(numerator))
-    return multiplied_out(sympy.Mul(*(factor for factor in factors if not _is_nonzero(factor))))
+    factors = [f for f in sympy.Mul.make_args(sympy.factor_terms(numerator)) if not _is_nonzero(f)]
+    # A signed factor cancels too, unless nothing else can be zero.
+    sums = [factor for factor in factors if not factor.as_base_exp()[0].is_Symbol]
+    return multiplied_out(sympy.Mul(*(sums or factors)))
 
 
-@lru_cache(CACHED)
+@fact_of_names
 def related(equation: Equation) -> frozenset[str]:
     """The quantities that do not cancel, as m does in m*a = m*g."""
-    law = power_law(equation)
-    return frozenset(law[0]) if law else names_in(polynomial(equation))
+    terms = _two_monomials(equation)
+    if terms and (equation.signed or power_law(equation)):
+        return frozenset(_combined(terms[0][1], terms[1][1], -1)) or equation.signed
+    return names_in(polynomial(equation))
 
 
 @lru_cache(CACHED)
@@ -99,7 +108,7 @@ def outside_angles(equation: Equation) -> frozenset[str]:
     return equation.names.intersection(names_in(equation.difference.xreplace(masks)))
 
 
-@lru_cache(CACHED)
+@fact_of_names
 def firm(equation: Equation) -> frozenset[str]:
     """The quantities that no values of the others can make drop out.
 
@@ -107,8 +116,13 @@ def firm(equation: Equation) -> frozenset[str]:
     """
     if power_law(equation):
         return related(equation)
+    if terms := _two_monomials(equation) if equation.signed else []:
+        # Where both terms can be zero, a quantity drops out with any signed factor but itself.
+        zeros = [{n for n in equation.signed if powers.get(n, 0) > 0} for _, powers in terms]
+        lone = {name for some in zeros if len(some) == 1 for name in some}
+        return related(equation) & lone if all(zeros) else related(equation)
     zero = polynomial(equation)
-    return frozenset(name for name in related(equation) if _is_firm(zero, quantity(name)))
+    return frozenset(name for name in related(equation) if _is_firm(zero, equation.symbol(name)))
 
 
 def coefficients(expression: Expr, symbol: Expr) -> dict[Expr, Expr]:
@@ -143,7 +157,7 @@ def _always_varies(expression: Expr, symbol: Expr) -> bool:
         return any(_is_nonzero(c) and _always_varies(term, symbol) for term, c in terms.items())
     if isinstance(expression, sympy.Integral):
         return bool(holding[0] is not expression.function or expression.function.is_positive)
-    if len(holding) != 1:
+    if len(holding) != 1 or isinstance(expression, Derivative):
         return False
     others = [part for part in expression.args if part is not holding[0]]
     if expression.is_Pow and holding[0] is expression.exp:
@@ -174,19 +188,36 @@ def scaling_rules(equation: Equation) -> tuple[Powers, ...]:
 
     This is dimensional analysis: the terms of a sum scale alike, and an angle not at all.
     """
+    rules = ({n: power for n, power in rule.items() if n != NUMBER} for rule in ratios(equation))
+    return tuple(rule for rule in rules if rule)
+
+
+@lru_cache(CACHED)
+def ratios(equation: Equation) -> tuple[Powers, ...]:
+    """The ratios between the terms of each sum, and the arguments of functions.
+
+    NUMBER has the logarithm of a ratio's coefficient.
+    """
+    if isinstance(equation, Renamed):
+        return tuple(map(equation.keyed, ratios(equation.original)))
     rules: list[Powers] = []
 
     def degree(part: Expr) -> Powers:
         if part.is_Symbol:
             return {part.name: 1.0}
-        if isinstance(part, sympy.Integral):
+        if isinstance(part, OPERATORS):
             variable, *limits = part.limits[0]
             alike([variable, *(limit for limit in limits if limit != 0)])
-            return _combined(degree(part.function), degree(variable), 1)
+            times = -part.order if isinstance(part, Derivative) else 1
+            return _combined(degree(part.function), degree(variable), times)
+        if part.is_number and not part.has(sympy.Integral):
+            return {NUMBER: log(abs(float(part)) or 1)}
         if part.is_Add:
             return alike(part.args)
         if part.is_Pow and part.exp.is_Rational:
             return _combined({}, degree(part.base), part.exp.p / part.exp.q)
+        if isinstance(part, sympy.Abs):
+            return degree(part.args[0])
         total: Powers = {}
         for argument in part.args:
             if part.is_Mul:
@@ -201,7 +232,7 @@ def scaling_rules(equation: Equation) -> tuple[Powers, ...]:
         return first
 
     degree(equation.difference)
-    return tuple(rule for rule in rules if rule)
+    return tuple(rule for rule in rules if rule.keys() - {NUMBER})
 
 
 def _combined(one: Powers, other: Powers, times: float) -> Powers:

@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple, NoReturn
 
 from dopframe import InputError
-from dopframe_physics.equations.tokens import Token, letters, tokenise
+from dopframe_physics.equations.tokens import (
+    FUNCTIONS,
+    OTHER_NAMES,
+    Token,
+    factors,
+    is_one_letter,
+    tokenise,
+)
 
 MAX_LENGTH = 1000
 MAX_NESTING = 20
-FUNCTIONS = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log")
-_CALLS = (*FUNCTIONS, "Integral")
+_CALLS = (*FUNCTIONS, "Integral", "Derivative")
 _OPERAND_STARTS = ("number", "name", "fraction", "(", "√")
-_OTHER_NAMES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
-    "sigma tau upsilon phi chi psi omega"
-)
-GREEK = frozenset(_GREEK.split())
+_ORDERS = ("1", "2", "3", "4")
+_REWRITTEN = {
+    "cot": "1/tan(...)",
+    "sec": "1/cos(...)",
+    "csc": "1/sin(...)",
+    "abs": "sqrt((...)^2)",
+    "sinh": "(exp(x) - exp(-x))/2",
+    "cosh": "(exp(x) + exp(-x))/2",
+    "tanh": "(exp(2*x) - 1)/(exp(2*x) + 1)",
+    **{f"log{mark}{base}": f"log(...)/log({base})" for mark in ("", "_") for base in (2, 10)},
+    **{other: f"{name}(...)" for other, name in OTHER_NAMES.items()},
+}
 
 
 class Syntax(NamedTuple):
@@ -44,8 +57,13 @@ class Syntax(NamedTuple):
             case "call" if self.text == "Integral":
                 return f"Integral({parts[0]}, ({', '.join(parts[1:])}))"
             case "call" | "group":
-                return f"{self.text}({parts[0]})"
+                return f"{self.text}({', '.join(parts)})"
         return self.text
+
+    def renamed(self, names: Mapping[str, str]) -> Syntax:
+        if self.kind == "name":
+            return Syntax("name", names.get(self.text, self.text))
+        return self._replace(parts=tuple(part.renamed(names) for part in self.parts))
 
 
 def parse_sides(text: str) -> tuple[Syntax, Syntax]:
@@ -64,11 +82,6 @@ def parse_name(text: str) -> str:
     if [token.kind for token in tokens] != ["name", "end"] or tokens[0].text in _CALLS:
         raise InputError(f"{text!r:.60} is not the name of a quantity")
     return tokens[0].text
-
-
-def is_one_letter(name: str) -> bool:
-    head = name.partition("_")[0].rstrip("0123456789")
-    return len(head) == 1 or head.lower() in GREEK
 
 
 class _Reader:
@@ -124,28 +137,38 @@ class _Reader:
 
     def check_juxtaposition(self, left: Syntax, typed: list[Token], operator: str) -> None:
         """Let 2π√(x) pass. Refuse what could be a longer name, a unit, a call or a divisor."""
-        kind, text = self.next
+        kind, text, _ = self.next
         last = typed[-1]
         after_operand = last.kind in (")", "superscript", "fraction") or last.text == "pi"
         is_open = typed[0].kind == "√" and last.kind != ")"
         reach_is_unclear = operator == "/" or is_open or any(t.kind == "^" for t in typed)
+        if left.kind == "name" and left.text in _REWRITTEN:
+            raise InputError(f"write {_REWRITTEN[left.text]} for {left}")
         if kind == "(" and left.kind == "name" and not after_operand:
-            if left.text in _OTHER_NAMES:
-                raise InputError(f"write {_OTHER_NAMES[left.text]} for {left}")
+            if (parts := factors(left.text))[-1].endswith("(...)"):
+                raise InputError(f"{left}(...) is ambiguous: write {'*'.join(parts)}")
             raise InputError(
                 f"{left}(...) is no function: write {left}*(...) for a product; "
                 f"the functions are {', '.join(_CALLS)}"
             )
         is_symbol = kind in ("(", "√") or text in (*_CALLS, "pi")
         is_letter = kind == "name" and is_one_letter(text)
-        if not reach_is_unclear and (is_symbol or (is_letter and after_operand)):
+        is_figure = all(token.kind != "name" for token in typed)
+        # In 5×10³ N, the N is likelier a unit than a factor.
+        may_be_unit = is_figure and last.kind not in ("fraction", ")") and kind == "name"
+        is_factor = is_letter and (after_operand or last.is_closed) and not may_be_unit
+        if not reach_is_unclear and (is_symbol or is_factor):
             return
         text = {"(": "(...)", "√": "sqrt(...)"}.get(kind, text)
-        is_word = kind == "name" and not (is_letter or is_symbol)
-        product = f"{left}*{'*'.join(letters(text)) if is_word else text}"
-        fix = f"write {product}"
-        if is_word:
-            fix += f", or {left}*{text} if {text} is one quantity"
+        fixes = [f"{left}*{text}"]
+        if kind == "name" and not (is_letter or is_symbol):
+            fixes = [f"{left}*{'*'.join(factors(text))}", f"{fixes[0]} if {text} is one quantity"]
+        fix = f"write {', or '.join(fixes)}"
+        if may_be_unit and not is_symbol:
+            fix = (
+                f"if {text} is a unit, give the bare number in SI units, or ask as in "
+                f"'v = ?; m = 2 kg', whose givens take units; for a product, {fix}"
+            )
         if reach_is_unclear:
             fix += "; use brackets to show how far a divisor, root or power reaches"
         raise InputError(f"{text} directly after {left} is ambiguous: {fix}")
@@ -193,22 +216,43 @@ class _Reader:
         if name not in _CALLS:
             return Syntax("name", name)
         if not self.accept("("):
-            power = "^2" * (self.next.kind in ("^", "superscript"))
-            raise InputError(f"{name} is a function: write {name}(...){power}")
+            raise InputError(f"{name} is a function: write {self.call_as_meant(name)}")
         arguments = [self.sum()]
         if name == "Integral":
             arguments += self.limits()
+        elif name == "Derivative":
+            arguments += self.variable_and_order()
         elif name == "log" and self.next.kind == ",":
             raise InputError("log takes one argument: write log(x)/log(10), and decimals as in 0.5")
         self.expect(")")
         return Syntax("call", name, tuple(arguments))
 
-    def limits(self) -> list[Syntax]:
+    def call_as_meant(self, name: str) -> str:
+        """sin⁻¹ is the inverse function, and sin² a square."""
+        raised = self.raised(Syntax("name", name))
+        exponent = str(raised.parts[1]) if raised.parts else ""
+        if exponent.strip("()") == "-1" and f"a{name}" in FUNCTIONS:
+            return f"a{name}(...)"
+        return f"{name}(...){'^' * bool(exponent)}{exponent}"
+
+    def variable_and_order(self) -> list[Syntax]:
+        parts = self.arguments()
+        is_variable = parts and parts[0].kind == "name" and parts[0].text not in ("pi", "const")
+        if not is_variable or len(parts) > 2 or any(str(n) not in _ORDERS for n in parts[1:]):
+            raise InputError(
+                "write a derivative as Derivative(f, x), or as Derivative(f, x, 2) for an order "
+                f"up to {_ORDERS[-1]}"
+            )
+        return parts
+
+    def arguments(self) -> list[Syntax]:
         parts = []
-        if self.accept(",") and self.accept("("):
+        while self.accept(","):
             parts.append(self.sum())
-            while self.accept(","):
-                parts.append(self.sum())
+        return parts
+
+    def limits(self) -> list[Syntax]:
+        parts = [self.sum(), *self.arguments()] if self.accept(",") and self.accept("(") else []
         if len(parts) != 3 or parts[0].kind != "name" or parts[0].text in ("pi", "const"):
             raise InputError("write an integral as Integral(f, (x, a, b))")
         if any(str(limit).lstrip("-") in ("oo", "inf", "infinity") for limit in parts[1:]):

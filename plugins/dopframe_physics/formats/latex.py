@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dopframe_physics.equations.equation import equation
-from dopframe_physics.equations.syntax import GREEK, Syntax
+from dopframe_physics.equations.syntax import Syntax
+from dopframe_physics.equations.tokens import GREEK
 from dopframe_physics.formats.svg import colours
 from dopframe_physics.representation.steps import Step, printable, reason
 
@@ -24,18 +25,19 @@ def latex_text(text: str) -> str:
     return printable(text).translate(_TEXT)
 
 
-def latex_steps(steps: Sequence[Step]) -> str:
+def latex_steps(steps: Sequence[Step], notes: Sequence[str]) -> str:
     palette = colours(steps)
     rows = []
     for step in steps:
         left, right = map(_math, equation(step.text).syntax)
-        note = rf"\text{{{reason(step)}}}"
+        note = rf"\text{{{latex_text(reason(step))}}}"
         if step.origin is not None:
             red, green, blue = bytes.fromhex(palette[step.origin])
             is_first = step.number == 1 or steps[step.number - 2].origin != step.origin
             name = rf"\text{{ ({latex_text(step.origin)})}}" * is_first
             note = rf"{{\color[RGB]{{{red},{green},{blue}}}{note}{name}}}"
         rows.append(rf"{left} &= {right} && {note} \tag{{{step.number}}}")
+    rows += [rf"&\text{{{latex_text(note)}}}" for note in notes]
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 
 
@@ -62,6 +64,12 @@ def _math(node: Syntax) -> str:
             return _math(inner) if is_ratio else rf"\left({_math(inner)}\right)"
     if node.text == "sqrt":
         return rf"\sqrt{{{_bare(parts[0])}}}"
+    if node.text == "Derivative":
+        order = "".join(f"^{{{part}}}" for part in parts[2:])
+        by = f"d{_math(parts[1])}{order}"
+        if parts[0].kind == "name":
+            return rf"\frac{{d{order}{_math(parts[0])}}}{{{by}}}"
+        return rf"\left[\frac{{d{order}}}{{{by}}} \left({_bare(parts[0])}\right)\right]"
     if node.text == "Integral":
         integrand, variable, lower, upper = map(_math, parts)
         if parts[0].kind == "sum":

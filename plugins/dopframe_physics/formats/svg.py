@@ -30,11 +30,11 @@ def _colour(index: int) -> str:
     return "".join(f"{round(255 * channel):02X}" for channel in channels)
 
 
-def draw(derivations: Sequence[tuple[str, Sequence[Step]]]) -> str:
-    """One image of titled derivations, each under the last."""
+def draw(derivations: Sequence[tuple[str, Sequence[Step], Sequence[str]]]) -> str:
+    """One image of derivations with their titles and notes, each under the last."""
     shapes: list[str] = []
     width, top = 0.0, _GAP
-    for title, steps in derivations:
+    for title, steps, notes in derivations:
         if title:
             shapes.append(_text(_GAP, top, title, 'font-weight="bold"'))
             width, top = max(width, _width(title)), top + _BOX_HEIGHT + _GAP // 2
@@ -50,6 +50,9 @@ def draw(derivations: Sequence[tuple[str, Sequence[Step]]]) -> str:
             shapes.append(_box(_GAP, top + 5, 2 * _GAP, _GAP, colour, is_given))
             shapes.append(_text(3.5 * _GAP, top, label, ""))
             width, top = max(width, _width(label) + 3 * _GAP), top + _LEGEND_ROW
+        for note in notes:
+            shapes.append(_text(_GAP, top, note, 'font-style="italic"'))
+            width, top = max(width, _width(note)), top + _LEGEND_ROW
         top += _GAP
     width = round(width + 2 * _GAP)
     return (

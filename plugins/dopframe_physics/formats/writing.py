@@ -3,36 +3,48 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from dopframe import Analysis, Example, Tree
-from dopframe_physics.equations.equation import CONST
-from dopframe_physics.formats.latex import latex_steps, latex_text
+from dopframe_physics.equations.equation import CONST, equation, names_of
+from dopframe_physics.formats.latex import latex_text
 from dopframe_physics.formats.reading import UNPARSED
-from dopframe_physics.formats.solution import Solution, constants_of
+from dopframe_physics.formats.solution import Solution, problem_of
 from dopframe_physics.formats.svg import draw
-from dopframe_physics.representation.steps import Step, printable, step_tables, text_steps
+from dopframe_physics.representation.steps import printable, step_tables
+
+_NO_SOLUTION = Solution((), ())
 
 
 def record(example: Example) -> dict[str, Any]:
-    keys = _table(example)
+    solution = _solution(example)
+    keys = _table(example, solution)
     if isinstance(example, Analysis):
-        origins = example.derivation.origins if example.derivation else ()
-        keys |= {"fragments": len(origins) or None, "origins": list(origins)}
+        keys |= {"fragments": len(solution) or None, "origins": list(solution.origins)}
+        keys |= {"assumes": list(solution.assumes), "answer": solution.answer}
+        keys |= {"unit": solution.unit}
     return keys
 
 
-def _steps(example: Example) -> Sequence[Step]:
-    return Solution.of(example).steps if example.tree else ()
+def _solution(example: Example) -> Solution:
+    return Solution.of(example) if example.tree else _NO_SOLUTION
 
 
-def _table(example: Example) -> dict[str, Any]:
+def _table(example: Example, solution: Solution) -> dict[str, Any]:
+    """An example in the keys of the corpus format; signs and units only where it has some."""
+    problem, asked = problem_of(example), example.input
+    names = problem.names | names_of(equation(step.text) for step in solution.steps)
+    optional = {
+        "signed": sorted(problem.signed & names),
+        "units": {name: unit for name, unit in sorted(asked.units.items()) if name in names},
+    }
     return {
-        "goal": str(example.input.goal),
-        "given": list(map(str, example.input.given)),
-        "constants": sorted(constants_of(example)),
-        "steps": step_tables(_steps(example)),
+        "goal": asked.goal_text(),
+        "given": asked.given_texts(),
+        "constants": sorted(problem.constants),
+        **{key: value for key, value in optional.items() if value},
+        "steps": step_tables(solution.steps),
     }
 
 
@@ -57,24 +69,38 @@ def _title(example: Example) -> str:
 def _as_steps(examples: Iterable[Example]) -> Iterator[str]:
     for count, example in enumerate(examples):
         lines = [""] * bool(count) + [f"problem: {printable(example.id)}"]
-        problem, steps = example.input, _steps(example)
-        if problem is not None:
-            lines.append(f"goal: {problem.goal}")
-            if problem.given:
-                lines.append(f"given: {'; '.join(map(str, problem.given))}")
-            matter = CONST in problem.goal.names or any("Integral(" in s.text for s in steps)
-            if matter and (constants := constants_of(example)):
-                lines.append(f"constants: {', '.join(sorted(constants))}")
+        solution = _solution(example)
+        if example.input is not None:
+            lines += _fields(example, solution)
         if outcome := _outcome(example):
             lines.append(f"# {outcome}")
-        if steps:
-            lines.append(text_steps(steps))
+        if solution.steps:
+            lines.append(str(solution))
         yield "\n".join(lines) + "\n"
+
+
+def _fields(example: Example, solution: Solution) -> list[str]:
+    table = _table(example, solution)
+    uses_constants = CONST in example.input.goal.names or any(
+        step.general or step.copy or equation(step.text).operators for step in solution.steps
+    )
+    units = {} if isinstance(example, Analysis) else table.get("units", {})
+    fields = {
+        "goal": table["goal"],
+        "given": "; ".join(table["given"]),
+        "constants": ", ".join(table["constants"]) * uses_constants,
+        "signed": ", ".join(table.get("signed", ())),
+        "units": ", ".join(f"{name} in {unit}" for name, unit in units.items()),
+    }
+    return [f"{key}: {text}" for key, text in fields.items() if text]
 
 
 def _as_brackets(examples: Iterable[Example]) -> Iterator[str]:
     for example in examples:
-        goal = example.input.goal.label if example.input else "?"
+        problem = example.input
+        goal = (
+            (f"{problem.unknown}=?" if problem.unknown else problem.goal.label) if problem else "?"
+        )
         yield f"{example.tree or Tree(UNPARSED, [goal])}\n"
 
 
@@ -82,38 +108,44 @@ def _as_input(examples: Iterable[Example]) -> Iterator[str]:
     return (f"{example.input or '# unreadable'}\n" for example in examples)
 
 
-def _as_toml(examples: Iterable[Example]) -> Iterator[str]:
-    def value(data: Any) -> str:
+def _toml_value(data: Any) -> str:
+    if not isinstance(data, dict):
         return json.dumps(data, ensure_ascii=False)
+    keys = (key if key.isascii() else _toml_value(key) for key in data)
+    pairs = zip(keys, map(_toml_value, data.values()), strict=True)
+    return f"{{ {', '.join(f'{key} = {value}' for key, value in pairs)} }}"
 
+
+def _as_toml(examples: Iterable[Example]) -> Iterator[str]:
     entries = list(examples)
-    shared = [constants_of(example) for example in entries if example.input]
+    shared = [problem_of(example).constants for example in entries if example.input]
     common = frozenset.intersection(*shared) if shared else frozenset()
-    yield f"constants = {value(sorted(common))}\n"
+    yield f"constants = {_toml_value(sorted(common))}\n"
     for example in entries:
-        table = _table(example) if example.input else {"steps": [], "constants": []}
+        solution = _solution(example)
+        table = _table(example, solution) if example.input else {"steps": [], "constants": []}
         steps = table.pop("steps")
         table["constants"] = [name for name in table["constants"] if name not in common]
         if steps and steps[-1]["eq"] == table["goal"]:
             del table["goal"]
         lines = ["", "[[exemplar]]" if steps else "[[problem]]"]
-        lines += [f"name = {value(printable(example.id))}"]
-        lines += [f"{key} = {value(data)}" for key, data in table.items() if data]
+        lines += [f"name = {_toml_value(printable(example.id))}"]
+        lines += [f"{key} = {_toml_value(data)}" for key, data in table.items() if data]
         if steps:
-            rows = (", ".join(f"{k} = {value(v)}" for k, v in step.items()) for step in steps)
-            lines += ["steps = [", *(f"  {{ {row} }}," for row in rows), "]"]
-        yield "\n".join(lines) + "\n"
+            lines += ["steps = [", *(f"  {_toml_value(step)}," for step in steps), "]"]
+        yield "\n".join([*lines, *(f"# {note}" for note in solution.notes())]) + "\n"
 
 
 def _as_latex(examples: Iterable[Example]) -> Iterator[str]:
     for example in examples:
         yield f"\\paragraph{{{latex_text(_title(example))}}}\\mbox{{}}\n"
-        if steps := _steps(example):
-            yield latex_steps(steps) + "\n"
+        if example.tree:
+            yield Solution.of(example).latex() + "\n"
 
 
 def _as_svg(examples: Iterable[Example]) -> Iterator[str]:
-    yield draw([(_title(example), _steps(example)) for example in examples]) + "\n"
+    solved = ((example, _solution(example)) for example in examples)
+    yield draw([(_title(example), one.steps, one.notes()) for example, one in solved]) + "\n"
 
 
 WRITERS: dict[str, Callable[[Iterable[Example]], Iterator[str]]] = {

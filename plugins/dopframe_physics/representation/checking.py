@@ -8,24 +8,40 @@ import numpy as np
 import sympy
 
 from dopframe_physics.equations.algebra import eliminated, substituted
-from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.dependence import Scope
 from dopframe_physics.equations.entailment import follows, spans
 from dopframe_physics.equations.equation import CONST, Equation
-from dopframe_physics.equations.expressions import names_in
-from dopframe_physics.equations.sampling import linearised, solutions
+from dopframe_physics.equations.expressions import Derivative, names_in
+from dopframe_physics.equations.points import linearised
+from dopframe_physics.equations.sampling import solutions
 from dopframe_physics.equations.structure import related
 from dopframe_physics.representation.proof import Proof
 
+_POSITIVE = "as a quantity is positive unless it is listed under signed"
 
-def first_flaw(proof: Proof, scope: Scope) -> tuple[Proof, str] | None:
-    """The first step that does not follow, and why."""
+
+def first_flaw(
+    proof: Proof, scope: Scope, numbers: Sequence[Equation] = ()
+) -> tuple[Proof, str] | None:
+    """The first step that does not follow, and why. Given `numbers` may pick one of two roots."""
+    needed: Sequence[Equation] = ()
     for node in proof.nodes():
-        if flaw := _step_flaw(node.equation, [one.equation for one in node.premises], scope):
-            return node, flaw
-    if joint_flaw(proof, (), scope.constants) is None:
+        premises = [one.equation for one in node.premises]
+        if flaw := _step_flaw(node.equation, premises, scope):
+            if not (numbers and _picks_a_root(node.equation, premises, numbers)):
+                return node, flaw
+            needed = numbers
+    if joint_flaw(proof, (), scope.constants, needed) is None:
         return None
-    flaws = ((node, joint_flaw(node, (), scope.constants)) for node in proof.nodes())
+    flaws = ((node, joint_flaw(node, (), scope.constants, needed)) for node in proof.nodes())
     return next((node, flaw) for node, flaw in flaws if flaw)
+
+
+def _picks_a_root(
+    claim: Equation, premises: Sequence[Equation], numbers: Sequence[Equation]
+) -> bool:
+    is_root = len(premises) == 1 and follows(premises[0], [claim])
+    return is_root and follows(claim, [*premises, *numbers])
 
 
 def _step_flaw(claim: Equation, premises: Sequence[Equation], scope: Scope) -> str | None:
@@ -38,7 +54,7 @@ def _step_flaw(claim: Equation, premises: Sequence[Equation], scope: Scope) -> s
             return None
         if len(claim.names) == 1 and claim.difference.atoms(sympy.Function):
             return "cannot hold exactly; for an approximation, write the law that it leads to"
-        return "cannot hold, as every quantity is positive; write magnitudes, and leave out zeros"
+        return f"cannot hold, {_POSITIVE}"
     readings = list(_readings(premises))
     if any(follows(scope.general(claim), list(map(scope.general, one))) for one in readings):
         return None
@@ -47,15 +63,23 @@ def _step_flaw(claim: Equation, premises: Sequence[Equation], scope: Scope) -> s
         if varying and follows(claim, reading):
             return _too_early(varying)
     if len(premises) == 2 and not len(solutions(premises)):
-        return f"rests on a contradiction between {premises[0]} and {premises[1]}"
-    return f"does not follow from {' and '.join(map(str, premises))}"
+        return f"rests on a contradiction between {premises[0]} and {premises[1]}, {_POSITIVE}"
+    cause = f"does not follow from {' and '.join(map(str, premises))}"
+    for name in sorted(claim.signed):
+        if follows(_positive(claim, name), [_positive(one, name) for one in premises]):
+            return f"{cause} unless {name} > 0 is given"
+    return cause
+
+
+def _positive(one: Equation, name: str) -> Equation:
+    return one.under(one.signed - {name})
 
 
 def _readings(premises: Sequence[Equation]) -> Iterator[Sequence[Equation]]:
-    """The premises as they stand, and each way of putting one into the other's integral."""
+    """The premises as they stand, and each way of putting one under the other's operator."""
     yield premises
     for target, source in (premises, premises[::-1]) if len(premises) == 2 else ():
-        if target.integrals and not source.integrals:
+        if target.operators:
             if literal := substituted(target, source):
                 yield [literal]
             for name in sorted(target.names & related(source)):
@@ -63,27 +87,35 @@ def _readings(premises: Sequence[Equation]) -> Iterator[Sequence[Equation]]:
                     yield [step.result]
 
 
-def assumptions(proof: Proof) -> list[Equation]:
-    """What must hold at one point: the leaves, with integrals standing in by their values."""
+def pointwise(proof: Proof) -> list[Equation]:
+    """What must hold at one point: the leaves, with operators standing in by their values."""
     return [
         node.equation
         for node in proof.nodes()
-        if not node.equation.integrals and (not node.premises or _evaluates(node))
+        if not node.equation.operators and (not node.premises or _evaluates(node))
     ]
 
 
 def _evaluates(node: Proof) -> bool:
-    return not node.equation.integrals and any(one.equation.integrals for one in node.premises)
+    return not node.equation.operators and any(one.equation.operators for one in node.premises)
 
 
-def joint_flaw(proof: Proof, given: Sequence[Equation], constants: frozenset[str]) -> str | None:
-    """What is wrong with steps that each follow, once all that they rest on holds together."""
-    system = [*assumptions(proof), *(one for one in given if not one.integrals)]
+def joint_flaw(
+    proof: Proof,
+    given: Sequence[Equation],
+    constants: frozenset[str],
+    numbers: Sequence[Equation] = (),
+) -> str | None:
+    """What is wrong with steps that each follow, once all that they rest on holds together.
+
+    The `numbers` hold at one point, and so have no say under an integral or derivative.
+    """
+    system = [*pointwise(proof), *numbers, *(one for one in given if not one.operators)]
     if not len(solutions(system)):
         return "rests on laws and conditions that contradict each other, or on a division by zero"
     for node in proof.nodes():
         claim = node.equation
-        if node.premises and not claim.integrals and not follows(claim, system, exactly=False):
+        if node.premises and not claim.operators and not follows(claim, system, exactly=False):
             return f"rests on a division by zero or a dropped sign in {claim}"
     return _integration_flaw(proof, given, constants)
 
@@ -96,22 +128,26 @@ def _integration_flaw(
     if not evaluations:
         return None
     scope = proof.scope(given, constants, ())
-    beneath = (leaf for node in evaluations for leaf in node.leaves())
-    laws = [law for law in (*beneath, *given) if not law.integrals]
+    beneath = [leaf for node in evaluations for leaf in node.leaves() if not leaf.operators]
     for node in evaluations:
         for premise in node.premises:
             if early := scope.varying(premise.equation) & node.equation.names:
                 return _too_early(early)
-            for integral in premise.equation.integrals:
-                variable = integral.variables[0].name
-                fixed = constants | node.equation.names | names_in(sympy.Tuple(*integral.limits))
+            for operator in premise.equation.operators:
+                variable = operator.variables[0].name
+                fixed = constants | node.equation.names | names_in(operator.limits[0])
+                laws = [*beneath, *(one for one in given if not one.operators)]
+                if isinstance(operator, Derivative):
+                    # A derivative may be taken at a given point, and may equal a known function.
+                    fixed, laws = constants | names_in(operator.function), beneath
                 if _is_determined(variable, fixed - {variable}, laws):
-                    return f"integrates over {variable}, which its laws and conditions hold fixed"
+                    return f"varies {variable}, which its laws and conditions hold fixed"
     return None
 
 
 def _too_early(varying: Iterable[str]) -> str:
-    return f"evaluates an integral too early: first substitute for {', '.join(sorted(varying))}"
+    names = ", ".join(sorted(varying))
+    return f"evaluates an integral or derivative too early: first substitute for {names}"
 
 
 def _is_determined(name: str, fixed: frozenset[str], laws: Sequence[Equation]) -> bool:

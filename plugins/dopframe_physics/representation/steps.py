@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from dopframe_physics.equations.equation import Equation, equation
-from dopframe_physics.representation.proof import Proof
+from dopframe_physics.representation.proof import CONDITION, COPY, GENERAL, GIVEN, Proof
+
+#: The keys that a leaf may have.
+MARKS = ("condition", "general", "copy")
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _WIDEST_COLUMN = 60
+_KINDS = ("law", "mathematical", "substitution")
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Step:
     """One line of a derivation. Steps count from 1, and `premises` are the numbers of others.
 
     `origin` names the exemplar that the step was taken from; it is None for a given or a new step.
+    A law may be a `condition` of that exemplar, be `general`, or be the `copy` of a general law
+    with some subscript.
     """
 
     number: int
@@ -26,11 +32,15 @@ class Step:
     kind: Literal["law", "given", "mathematical", "substitution"]
     premises: tuple[int, ...]
     origin: str | None
+    condition: bool = False
+    general: bool = False
+    copy: str | None = None
+    _signed: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
 
     @property
     def equation(self) -> Any:
-        """A sympy Eq over positive symbols."""
-        return equation(self.text).to_sympy()
+        """A sympy Eq over positive symbols, and real ones for the signed quantities."""
+        return equation(self.text).under(self._signed).to_sympy()
 
 
 def numbered(proof: Proof, given: Collection[Equation]) -> tuple[Step, ...]:
@@ -38,10 +48,11 @@ def numbered(proof: Proof, given: Collection[Equation]) -> tuple[Step, ...]:
 
     def visit(node: Proof) -> int:
         premises = tuple(map(visit, node.premises))
-        kind: Any = ("law", "mathematical", "substitution")[len(premises)]
-        if not premises and any(one.sides == node.equation.sides for one in given):
-            kind = "given"
-        steps.append(Step(len(steps) + 1, node.equation.text, kind, premises, node.origin))
+        word = "" if premises else node.word_among(given)
+        kind: Any = GIVEN if word == GIVEN else _KINDS[len(premises)]
+        copy = word.removeprefix(COPY) if word.startswith(COPY) else None
+        marks = word == CONDITION, word == GENERAL, copy, node.equation.signed
+        steps.append(Step(len(steps) + 1, node.equation.text, kind, premises, node.origin, *marks))
         return len(steps)
 
     visit(proof)
@@ -53,12 +64,17 @@ def step_tables(steps: Sequence[Step]) -> list[dict[str, Any]]:
     return [
         {"id": f"s{step.number}", "eq": step.text}
         | ({"from": [f"s{number}" for number in step.premises]} if step.premises else {})
+        | {key: value for key in MARKS if (value := getattr(step, key))}
         for step in steps
     ]
 
 
 def reason(step: Step) -> str:
-    return f"from {', '.join(map(str, step.premises))}" if step.premises else step.kind
+    if step.premises:
+        return f"from {', '.join(map(str, step.premises))}"
+    if step.copy:
+        return f"copy {step.copy}"
+    return CONDITION if step.condition else GENERAL if step.general else step.kind
 
 
 def printable(text: str) -> str:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dopframe import Example, InputError, Match
-from dopframe_physics.equations.calculus import Scope
+from dopframe_physics.equations.dependence import Scope
 from dopframe_physics.equations.entailment import equivalent, essential
 from dopframe_physics.equations.equation import Equation
 from dopframe_physics.representation.goal import Goal
 from dopframe_physics.representation.proof import Proof
+from dopframe_physics.representation.subscripts import signs_of
 
 _Constituent = tuple[int, frozenset[int]]
 
@@ -20,11 +21,13 @@ def match(gold: Example, predicted: Example) -> dict[str, Match]:
     if gold.tree is None:
         raise InputError(f"the gold entry {gold.id!r} has no steps to compare with")
     expected = Proof.from_tree(gold.tree)
-    found = Proof.from_tree(predicted.tree) if predicted.tree else None
+    signed = signs_of(gold.input, expected)
+    expected = expected.under(signed)
+    found = Proof.from_tree(predicted.tree).under(signed) if predicted.tree else None
     laws = found.leaves() if found else []
     own = (node.equation for node in expected.nodes())
     scope = expected.scope(laws, gold.input.constants, own)
-    _check_goals(gold, predicted, expected, scope)
+    _check_goals(gold, predicted, expected, scope, signed)
     classes: list[Equation] = []
 
     def number(one: Equation) -> int:
@@ -49,12 +52,22 @@ def match(gold: Example, predicted: Example) -> dict[str, Match]:
     }
 
 
-def _check_goals(gold: Example, predicted: Example, proof: Proof, scope: Scope) -> None:
+def _check_goals(
+    gold: Example, predicted: Example, proof: Proof, scope: Scope, signed: frozenset[str]
+) -> None:
     if not predicted.input:
         return
-    goal, other = gold.input.goal, predicted.input.goal
-    # Brackets keep a root and no goal, so either goal may be the one with `const`.
-    if goal.sides != other.sides and not (
-        Goal.of(goal, scope).conclusion(other) or Goal.of(other, scope).conclusion(proof.equation)
-    ):
-        raise InputError(f"the goal {other} differs from {goal}, that of the gold tree {gold.id!r}")
+    goal, other = (one.input.goal.under(signed) for one in (gold, predicted))
+    # Brackets keep a root and no goal, so either goal may be unknown, or the one with `const`.
+    if gold.input.unknown or predicted.input.unknown:
+        is_same = goal.subject == other.subject
+    else:
+        is_same = goal.sides == other.sides or bool(
+            Goal.of(goal, scope).conclusion(other)
+            or Goal.of(other, scope).conclusion(proof.equation)
+        )
+    if not is_same:
+        raise InputError(
+            f"the goal {predicted.input.goal_text()} differs from {gold.input.goal_text()}, "
+            f"that of the gold tree {gold.id!r}"
+        )

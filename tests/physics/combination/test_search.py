@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 
 import dopframe
-from physics.building import exemplar, from_laws, steps_of
+from physics.building import exemplar, model_of, steps_of
 from physics.oracle import unsound_steps
 
 WIRE = "E = I^2*rho*L*t/(pi*r^2)"
@@ -66,7 +66,7 @@ def test_the_k_best_show_the_chapters_other_way_to_keplers_law(shared, objective
     ],
 )
 def test_problems_from_other_fields(laws, problem, fragments):
-    analysis = from_laws(*laws, constants=["n", "R", "T"]).parse(problem)
+    analysis = model_of(*laws, constants=["n", "R", "T"]).parse(problem)
     assert analysis.shortest == fragments, analysis.reason
     assert unsound_steps(steps_of(analysis)) == []
 
@@ -96,7 +96,7 @@ def test_problems_from_other_fields(laws, problem, fragments):
     ],
 )
 def test_unsound_goals_are_not_derived(laws, problem):
-    analysis = from_laws(*laws, constants=["n", "R"]).parse(problem, max_fragments=4)
+    analysis = model_of(*laws, constants=["n", "R"]).parse(problem, max_fragments=4)
     assert analysis.tree is None
     assert analysis.reason.startswith("no derivation")
 
@@ -130,19 +130,19 @@ def test_const_stands_for_an_expression_over_the_constants(circuits_model_file):
 
 
 def test_a_quantity_can_cancel_between_two_integrals():
-    assert from_laws(*WALL).parse("c = 2*H/3").shortest == 3
-    assert not from_laws(*WALL).parse("c = H/2").parsed
+    assert model_of(*WALL).parse("c = 2*H/3").shortest == 3
+    assert not model_of(*WALL).parse("c = H/2").parsed
 
 
 def test_an_angle_lies_within_a_turn_but_in_any_quadrant():
-    model = from_laws("c^2 = 2*r^2*(1 - cos(t))", "y = r*sin(t)")
+    model = model_of("c^2 = 2*r^2*(1 - cos(t))", "y = r*sin(t)")
     assert model.parse("c = 2*r*sin(t/2)").shortest == 1
     assert not model.parse("cos(t) = sqrt(1 - y^2/r^2)", max_fragments=2).parsed
 
 
 def test_a_law_counts_each_time_it_is_used():
     laws = ["x + y + z = 6", "x + 2*y + 3*z = 14", "2*x + y + 4*z = 16"]
-    assert from_laws(*laws).parse("x = 1").shortest == 4
+    assert model_of(*laws).parse("x = 1").shortest == 4
 
 
 @pytest.mark.parametrize(("depth", "fragments"), [(None, 2), (3, 2), (2, 3), (1, 5)])
@@ -163,7 +163,7 @@ def test_an_open_node_can_be_completed_by_a_given():
 
 
 def test_mpp_prefers_common_laws_where_dop_plus_prefers_few():
-    model = from_laws("y = 2*w", "w = 3*x", *["y = a", "a = 6*b", "b = x"] * 20)
+    model = model_of("y = 2*w", "w = 3*x", *["y = a", "a = 6*b", "b = x"] * 20)
     simplest, likeliest = (model.parse("y = 6*x", objective) for objective in ("dop+", "mpp"))
     assert (simplest.shortest, likeliest.shortest) == (2, 3)
     assert likeliest.log_probability > simplest.log_probability

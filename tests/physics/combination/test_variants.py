@@ -9,7 +9,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import dopframe
-from physics.building import exemplar, from_laws, steps_of
+from physics.building import exemplar, model_of, steps_of
 from physics.enumeration import subtrees
 from physics.equalities import (
     Listing,
@@ -166,7 +166,7 @@ def test_the_steps_show_the_derivation_that_the_objective_went_by():
 
 
 def test_mpd_takes_more_fragments_where_they_are_commoner():
-    model = from_laws("y = 2*w", "w = 3*x", *["y = a", "a = 6*b", "b = x"] * 8)
+    model = model_of("y = 2*w", "w = 3*x", *["y = a", "a = 6*b", "b = x"] * 8)
     analysis = model.parse("y = 6*x", "mpd")
     assert analysis.figures["derivation_log_probability"] == pytest.approx(3 * log(8 / 26))
     assert (analysis.shortest, model.parse("y = 6*x", "shortest").shortest) == (3, 2)
@@ -192,7 +192,7 @@ def test_mathematical_steps_that_lead_back_to_their_label_have_a_best_derivation
 
 @pytest.mark.parametrize("objective", ["mpp", "mpd", "shortest"])
 def test_longer_derivations_fill_the_count_while_the_budget_lasts(objective):
-    model = from_laws("y = 6*x", "y = 2*w", "w = 3*x", "y = a", "a = 6*b", "b = x")
+    model = model_of("y = 6*x", "y = 2*w", "w = 3*x", "y = a", "a = 6*b", "b = x")
     found = ranked(model, "y = 6*x", objective, 5)
     assert [(one.shortest, one.cut_off) for one in found] == [(1, False), (2, False), (3, False)]
     found = ranked(model, "y = 6*x", objective, 5, budget=6000)
@@ -201,7 +201,7 @@ def test_longer_derivations_fill_the_count_while_the_budget_lasts(objective):
 
 
 def test_a_tree_keeps_its_checked_derivation_where_the_best_divides_by_zero():
-    model = from_laws(*["x = (c - d)/(a - b)"] * 3, "x*(a - b) = c - d")
+    model = model_of(*["x = (c - d)/(a - b)"] * 3, "x*(a - b) = c - d")
     analysis = model.parse("c = d; a = b", "mpd")
     assert analysis.cut_off
     assert unsound_steps(steps_of(analysis)) == []

@@ -9,6 +9,7 @@ import dopframe
 from dopframe_physics.equations.entailment import equivalent
 from dopframe_physics.equations.equation import equation
 from physics.building import steps_of
+from physics.mutation import wrong_goals
 from physics.oracle import follows, unsound_steps
 
 
@@ -64,3 +65,15 @@ def test_the_problems_are_new(analyses):
 @pytest.mark.parametrize("goal", ["v = sqrt(3*g*h)", "v = sqrt(G*M/r^3)", "Q = const*H^2"])
 def test_false_goals_are_not_derived(model, goal):
     assert model.parse(goal, max_fragments=3).reason == "no derivation within 3 fragments"
+
+
+def test_no_wrong_goal_is_derived_without_an_assumption(model):
+    for table in PROBLEMS:
+        for goal in wrong_goals(table.get("goal", table["steps"][-1]["eq"])):
+            analysis = model.parse([goal, *table.get("given", [])], max_fragments=3)
+            assert not analysis.parsed or analysis.derivation.assumes, goal
+
+
+def test_a_result_of_conditions_says_so(model):
+    assert model.parse("r = R/2").derivation.assumes == ("K = U_b",)
+    assert not model.parse("r = R/2", strict=True).parsed

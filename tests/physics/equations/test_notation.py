@@ -61,7 +61,7 @@ def test_sympys_own_names_are_positive_quantities(name):
         ("y = (x", "expected ')'"),
         ("y = Integral(x, x)", "Integral(f, (x, a, b))"),
         ("y = x/(z - z)", "divides by zero"),
-        ("y = sqrt(-x)", "not a real number"),
+        ("y = sqrt(-2)", "not a real number"),
         ("y = __import__('os').getcwd()", "unexpected"),
         ("y = x.real", "unexpected"),
         ("y = (lambda: 1)()", "unexpected"),

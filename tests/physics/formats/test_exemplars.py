@@ -27,7 +27,7 @@ UNDER_INTEGRAL = ("Q = Integral(b*sqrt(2*g*h), (h, 0, H))", 1, 2)
             "s5",
             "contradict each other",
         ),
-        (["F = -k*x"], "s1", "every quantity is positive"),
+        (["F + k*x = 0"], "s1", "positive unless it is listed under signed"),
         (["sin(x) = x"], "s1", "for an approximation"),
         (["x = x"], "s1", "says nothing"),
         (["p = const"], "s1", "only in a goal"),
