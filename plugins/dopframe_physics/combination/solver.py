@@ -5,14 +5,14 @@ from __future__ import annotations
 from math import inf
 
 from dopframe import Fragments, NoAnalysis, Score, Tree, Weights
-from dopframe_physics.combination.copies import Copier, with_general_laws
-from dopframe_physics.combination.deepening import Derivations
-from dopframe_physics.combination.grammar import Copies, Grammar
-from dopframe_physics.combination.graph import Graph
-from dopframe_physics.combination.readings import Reading, Vocabulary
-from dopframe_physics.combination.subtrees import Subtrees
-from dopframe_physics.combination.task import Task, Weigher
-from dopframe_physics.combination.viterbi import Likeliest, Simplest
+from dopframe_physics.combination.grammar.copies import Copier, with_general_laws
+from dopframe_physics.combination.grammar.subtrees import Subtrees
+from dopframe_physics.combination.grammar.viterbi import Likeliest, Simplest
+from dopframe_physics.combination.grammar.weighing import Copies, Grammar
+from dopframe_physics.combination.search.deepening import Derivations
+from dopframe_physics.combination.search.graph import Graph
+from dopframe_physics.combination.search.readings import Reading, Vocabulary
+from dopframe_physics.combination.search.task import Task, Weigher
 from dopframe_physics.equations.entailment import essential
 from dopframe_physics.equations.equation import names_of
 from dopframe_physics.representation.problem import Problem

@@ -11,7 +11,7 @@ import sympy
 from dopframe import InputError
 from dopframe_physics.equations.entailment import follows, has_inverse
 from dopframe_physics.equations.equation import CACHED, Equation, from_sides
-from dopframe_physics.equations.expressions import OPERATORS, Expr, applied, power, rebuilt
+from dopframe_physics.equations.notation.expressions import OPERATORS, Expr, applied, power, rebuilt
 from dopframe_physics.equations.structure import coefficients, multiplied_out, polynomial, related
 
 _INVERSES = {

@@ -11,7 +11,7 @@ import sympy
 from dopframe_physics.equations.algebra import tidied
 from dopframe_physics.equations.entailment import follows
 from dopframe_physics.equations.equation import CACHED, Equation, from_sides
-from dopframe_physics.equations.expressions import Derivative, Expr
+from dopframe_physics.equations.notation.expressions import Derivative, Expr
 from dopframe_physics.equations.structure import coefficients, multiplied_out
 
 #: sympy's integrator need not return, so it is stopped after this many function calls.

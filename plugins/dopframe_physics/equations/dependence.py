@@ -8,7 +8,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from dopframe_physics.equations.equation import CACHED, Equation
-from dopframe_physics.equations.expressions import Derivative, Expr, applied, names_in, quantity
+from dopframe_physics.equations.notation.expressions import (
+    Derivative,
+    Expr,
+    applied,
+    names_in,
+    quantity,
+)
 from dopframe_physics.equations.points import imbalance
 from dopframe_physics.equations.sampling import solutions
 from dopframe_physics.equations.structure import related

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import sympy
 
 from dopframe import InputError
-from dopframe_physics.equations.expressions import (
+from dopframe_physics.equations.notation.expressions import (
     OPERATORS,
     Expr,
     NotReal,
@@ -18,8 +18,8 @@ from dopframe_physics.equations.expressions import (
     quantity,
     spell,
 )
-from dopframe_physics.equations.latex import is_latex, plain_notation
-from dopframe_physics.equations.syntax import Syntax, parse_name, parse_sides
+from dopframe_physics.equations.notation.latex import is_latex, plain_notation
+from dopframe_physics.equations.notation.syntax import Syntax, parse_name, parse_sides
 
 #: In a goal, this name stands for any expression over the constants.
 CONST = "const"

@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 
 from dopframe_physics.equations.equation import CACHED
-from dopframe_physics.equations.expressions import Derivative, Expr
+from dopframe_physics.equations.notation.expressions import Derivative, Expr
 
 Array = np.typing.NDArray[Any]
 Formula = Callable[[Mapping[str, Any]], Any]

@@ -16,7 +16,7 @@ import numpy as np
 import sympy
 
 from dopframe_physics.equations.equation import CACHED, Equation
-from dopframe_physics.equations.expressions import Expr
+from dopframe_physics.equations.notation.expressions import Expr
 from dopframe_physics.equations.numerics import Array, formula, precise_context, precise_value
 from dopframe_physics.equations.structure import multiplied_out, power_law
 

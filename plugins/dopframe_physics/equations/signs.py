@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy
 
 from dopframe_physics.equations.equation import CACHED, Equation
-from dopframe_physics.equations.expressions import Expr, quantity
+from dopframe_physics.equations.notation.expressions import Expr, quantity
 from dopframe_physics.equations.structure import multiplied_out
 
 

@@ -9,7 +9,7 @@ from math import comb, log, prod
 import sympy
 
 from dopframe_physics.equations.equation import CACHED, Equation, Renamed, fact_of_names
-from dopframe_physics.equations.expressions import OPERATORS, Derivative, Expr, names_in
+from dopframe_physics.equations.notation.expressions import OPERATORS, Derivative, Expr, names_in
 
 #: A product of powers of quantities, as the exponent of each.
 Powers = dict[str, float]

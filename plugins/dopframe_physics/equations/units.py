@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from dopframe import InputError
 from dopframe_physics.equations.dimensions import spell_unit
-from dopframe_physics.equations.tokens import plain_signs
+from dopframe_physics.equations.notation.tokens import plain_signs
 
 _DIMENSIONS = ("mass", "length", "time", "current", "temperature", "substance", "luminosity")
 _LONGEST = 100

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from dopframe import Example, InputError
 from dopframe_physics.equations.dimensions import dimension_flaw
 from dopframe_physics.equations.equation import CONST, Equation, equation, names_of
-from dopframe_physics.equations.expressions import names_in
+from dopframe_physics.equations.notation.expressions import names_in
 from dopframe_physics.equations.signs import implied_signs
 from dopframe_physics.representation.checking import first_flaw
 from dopframe_physics.representation.goal import Goal

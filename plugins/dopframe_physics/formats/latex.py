@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dopframe_physics.equations.equation import equation
-from dopframe_physics.equations.syntax import Syntax
-from dopframe_physics.equations.tokens import GREEK
+from dopframe_physics.equations.notation.syntax import Syntax
+from dopframe_physics.equations.notation.tokens import GREEK
 from dopframe_physics.formats.svg import colours
 from dopframe_physics.representation.steps import Step, printable, reason
 

@@ -11,7 +11,7 @@ from dopframe_physics.equations.algebra import eliminated, substituted
 from dopframe_physics.equations.dependence import Scope
 from dopframe_physics.equations.entailment import follows, spans
 from dopframe_physics.equations.equation import CONST, Equation
-from dopframe_physics.equations.expressions import Derivative, names_in
+from dopframe_physics.equations.notation.expressions import Derivative, names_in
 from dopframe_physics.equations.points import linearised
 from dopframe_physics.equations.sampling import solutions
 from dopframe_physics.equations.structure import related

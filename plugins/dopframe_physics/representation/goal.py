@@ -22,7 +22,7 @@ from dopframe_physics.equations.entailment import (
     trial_points,
 )
 from dopframe_physics.equations.equation import CONST, Equation, from_sides
-from dopframe_physics.equations.expressions import Expr, names_in
+from dopframe_physics.equations.notation.expressions import Expr, names_in
 from dopframe_physics.equations.numerics import Array
 from dopframe_physics.equations.points import Points, imbalance, linearised, with_slopes
 from dopframe_physics.equations.sampling import FEW, FLAT, solutions

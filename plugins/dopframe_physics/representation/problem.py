@@ -10,10 +10,10 @@ from typing import Any
 from dopframe import InputError
 from dopframe_physics.equations.dimensions import Units
 from dopframe_physics.equations.equation import CONST, Equation, equation, names_of
-from dopframe_physics.equations.expressions import quantity
-from dopframe_physics.equations.latex import is_latex, plain_statement
+from dopframe_physics.equations.notation.expressions import quantity
+from dopframe_physics.equations.notation.latex import is_latex, plain_statement
+from dopframe_physics.equations.notation.syntax import parse_name
 from dopframe_physics.equations.signs import implied_signs
-from dopframe_physics.equations.syntax import parse_name
 from dopframe_physics.equations.units import read_measurement, read_unit
 
 MAX_GIVEN = 50

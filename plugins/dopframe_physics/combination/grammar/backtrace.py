@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import inf
 
-from dopframe_physics.combination.grammar import Grammar, Piece
-from dopframe_physics.combination.viterbi import GIVEN, Chooser, Price, Way, total
+from dopframe_physics.combination.grammar.viterbi import GIVEN, Chooser, Price, Way, total
+from dopframe_physics.combination.grammar.weighing import Grammar, Piece
 from dopframe_physics.equations.equation import Equation
 from dopframe_physics.representation.proof import Proof
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
-from dopframe_physics.combination.grammar import Copies, Grammar
+from dopframe_physics.combination.grammar.weighing import Copies, Grammar
 from dopframe_physics.equations.equation import Renamed
 from dopframe_physics.representation.proof import COPY, GENERAL
 from dopframe_physics.representation.subscripts import stems

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dopframe_physics.combination.fragments import detached
+from dopframe_physics.combination.grammar.fragments import detached
 from dopframe_physics.equations.entailment import equivalent, essential
 from dopframe_physics.equations.equation import Equation, Renamed
 from dopframe_physics.equations.structure import related

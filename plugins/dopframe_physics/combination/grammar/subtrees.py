@@ -9,7 +9,7 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from dopframe_physics.combination.grammar import Grammar, Piece
+from dopframe_physics.combination.grammar.weighing import Grammar, Piece
 from dopframe_physics.equations.equation import Equation
 from dopframe_physics.equations.structure import related
 from dopframe_physics.representation.proof import Proof

@@ -19,7 +19,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dopframe_physics.combination.grammar import Grammar, Piece
+from dopframe_physics.combination.grammar.weighing import Grammar, Piece
 from dopframe_physics.equations.equation import Equation
 
 # Rounding errors must not decide between equally likely derivations.

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dopframe import Fragments, InputError, Weights
-from dopframe_physics.combination.fragments import FragmentSet, Table, detached
-from dopframe_physics.combination.relations import Relations
+from dopframe_physics.combination.grammar.fragments import FragmentSet, Table, detached
+from dopframe_physics.combination.grammar.relations import Relations
 from dopframe_physics.equations.equation import Equation, Renamed, equation
 from dopframe_physics.representation.proof import CONDITION, LAW, Proof
 from dopframe_physics.representation.theory import Theory, merged

@@ -8,11 +8,11 @@ from heapq import heappop, heappush
 from itertools import islice
 from math import inf
 
-from dopframe_physics.combination.assembly import Assembler
-from dopframe_physics.combination.budget import SYMBOLIC_STEP
-from dopframe_physics.combination.grammar import Piece
-from dopframe_physics.combination.premises import Premises
-from dopframe_physics.combination.task import Task
+from dopframe_physics.combination.grammar.weighing import Piece
+from dopframe_physics.combination.search.assembly import Assembler
+from dopframe_physics.combination.search.budget import SYMBOLIC_STEP
+from dopframe_physics.combination.search.premises import Premises
+from dopframe_physics.combination.search.task import Task
 from dopframe_physics.equations.structure import related
 from dopframe_physics.representation.proof import Proof
 

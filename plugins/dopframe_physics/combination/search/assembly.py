@@ -8,12 +8,17 @@ from itertools import permutations
 
 import numpy as np
 
-from dopframe_physics.combination.budget import SCALING_TEST, SYMBOLIC_STEP, Budget, numerical_test
+from dopframe_physics.combination.search.budget import (
+    SCALING_TEST,
+    SYMBOLIC_STEP,
+    Budget,
+    numerical_test,
+)
 from dopframe_physics.equations.algebra import Substitution, eliminated, substituted
 from dopframe_physics.equations.calculus import evaluated
 from dopframe_physics.equations.entailment import holds
 from dopframe_physics.equations.equation import Equation
-from dopframe_physics.equations.expressions import names_in
+from dopframe_physics.equations.notation.expressions import names_in
 from dopframe_physics.equations.numerics import Array
 from dopframe_physics.equations.points import Points, linearised
 from dopframe_physics.equations.structure import related

@@ -10,12 +10,12 @@ from math import inf
 from typing import cast
 
 from dopframe import Candidate, Candidates, NoAnalysis, Tree
-from dopframe_physics.combination.backtrace import price_of, rewritten
-from dopframe_physics.combination.budget import Exhausted
-from dopframe_physics.combination.grammar import Piece
-from dopframe_physics.combination.search import Cost, Found, Search
-from dopframe_physics.combination.task import Task
-from dopframe_physics.combination.viterbi import Chooser
+from dopframe_physics.combination.grammar.backtrace import price_of, rewritten
+from dopframe_physics.combination.grammar.viterbi import Chooser
+from dopframe_physics.combination.grammar.weighing import Piece
+from dopframe_physics.combination.search.agenda import Cost, Found, Search
+from dopframe_physics.combination.search.budget import Exhausted
+from dopframe_physics.combination.search.task import Task
 from dopframe_physics.formats.solution import Solution, solution
 from dopframe_physics.representation.proof import Proof
 

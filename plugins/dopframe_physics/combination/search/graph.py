@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from dopframe_physics.equations.equation import Equation, fact_of_names
-from dopframe_physics.equations.expressions import Expr, names_in
+from dopframe_physics.equations.notation.expressions import Expr, names_in
 from dopframe_physics.equations.structure import firm, related
 from dopframe_physics.representation.goal import Goal
 

@@ -16,8 +16,8 @@ from functools import lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
 
-from dopframe_physics.combination.budget import Budget
-from dopframe_physics.combination.graph import Graph, touched
+from dopframe_physics.combination.search.budget import Budget
+from dopframe_physics.combination.search.graph import Graph, touched
 from dopframe_physics.equations.dimensions import Units
 from dopframe_physics.representation.goal import Goal, Verdict
 from dopframe_physics.representation.theory import ANY

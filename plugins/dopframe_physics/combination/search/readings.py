@@ -9,13 +9,13 @@ from itertools import islice, product
 from math import prod
 
 from dopframe import NoAnalysis
-from dopframe_physics.combination.grammar import Grammar
+from dopframe_physics.combination.grammar.weighing import Grammar
 from dopframe_physics.equations.dependence import Scope
 from dopframe_physics.equations.dimensions import Units, dimension_flaw, keeps_dimensions
 from dopframe_physics.equations.equation import CONST, Equation, names_of
+from dopframe_physics.equations.notation.tokens import factors, is_one_letter
 from dopframe_physics.equations.sampling import solutions
 from dopframe_physics.equations.signs import implied_signs, propagated_signs
-from dopframe_physics.equations.tokens import factors, is_one_letter
 from dopframe_physics.representation.goal import Goal, UnknownGoal
 from dopframe_physics.representation.problem import Problem
 from dopframe_physics.representation.proof import GENERAL

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dopframe_physics.combination.assembly import Assembler
-from dopframe_physics.combination.budget import SCALING_TEST, Budget, numerical_test
+from dopframe_physics.combination.search.assembly import Assembler
+from dopframe_physics.combination.search.budget import SCALING_TEST, Budget, numerical_test
 from dopframe_physics.equations.equation import Equation, names_of
 from dopframe_physics.equations.numerics import Array
 from dopframe_physics.equations.structure import Powers, scaling_rules

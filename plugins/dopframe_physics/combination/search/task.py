@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
-from dopframe_physics.combination.budget import Budget, numerical_test
-from dopframe_physics.combination.grammar import Grammar, Piece
-from dopframe_physics.combination.graph import Graph
-from dopframe_physics.combination.readings import Reading
-from dopframe_physics.combination.relations import Relations
-from dopframe_physics.combination.screening import Screen
-from dopframe_physics.combination.subtrees import Subtrees, shortest_proof
+from dopframe_physics.combination.grammar.relations import Relations
+from dopframe_physics.combination.grammar.subtrees import Subtrees, shortest_proof
+from dopframe_physics.combination.grammar.weighing import Grammar, Piece
+from dopframe_physics.combination.search.budget import Budget, numerical_test
+from dopframe_physics.combination.search.graph import Graph
+from dopframe_physics.combination.search.readings import Reading
+from dopframe_physics.combination.search.screening import Screen
 from dopframe_physics.equations.dimensions import dimension_flaw
 from dopframe_physics.equations.entailment import equivalent
 from dopframe_physics.equations.equation import Equation, names_of

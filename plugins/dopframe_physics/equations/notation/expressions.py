@@ -12,8 +12,8 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from dopframe import InputError
-from dopframe_physics.equations.syntax import Syntax
-from dopframe_physics.equations.tokens import FUNCTIONS
+from dopframe_physics.equations.notation.syntax import Syntax
+from dopframe_physics.equations.notation.tokens import FUNCTIONS
 
 Expr = Any
 

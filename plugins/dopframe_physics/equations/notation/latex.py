@@ -9,8 +9,14 @@ import re
 from typing import NoReturn
 
 from dopframe import InputError
-from dopframe_physics.equations.syntax import MAX_LENGTH, MAX_NESTING
-from dopframe_physics.equations.tokens import FUNCTIONS, GREEK, OTHER_NAMES, plain_signs, spelt
+from dopframe_physics.equations.notation.syntax import MAX_LENGTH, MAX_NESTING
+from dopframe_physics.equations.notation.tokens import (
+    FUNCTIONS,
+    GREEK,
+    OTHER_NAMES,
+    plain_signs,
+    spelt,
+)
 
 # Between double quotes, TOML, JSON and Python read the \f of \frac as a control character.
 _CONTROLS = re.compile(r"[\a\b\f\v]|\t(?=heta|au|an|imes|ext|frac)|\r(?=ho|ight)|\n(?=u\b|u_)")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, NoReturn
 
 from dopframe import InputError
-from dopframe_physics.equations.tokens import (
+from dopframe_physics.equations.notation.tokens import (
     FUNCTIONS,
     OTHER_NAMES,
     Token,

@@ -1,0 +1,1 @@
+"""Finding and assembling the trees of fragments that reach a goal."""
