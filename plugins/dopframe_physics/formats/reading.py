@@ -19,7 +19,8 @@ UNPARSED = "NOPARSE"
 
 _KINDS = ("exemplar", "problem")
 _TOML = re.compile(
-    r"""^[ \t]*(\[\[\s*["'\w]+\s*\]\]|\[units\]\s*$|units\s*=\s*\{|(constants|signed|exemplar|problem)\s*=\s*\[)""",
+    r"""^[ \t]*(\[\[\s*["'\w]+\s*\]\]|\[units\]\s*$|units\s*=\s*\{|"""
+    r"""(constants|signed|exemplar|problem)\s*=\s*\[)""",
     re.M,
 )
 _TOML_HEADER = re.compile(r"""\s*\[\[\s*["']?(\w+)["']?\s*\]\]""")
