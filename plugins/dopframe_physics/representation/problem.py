@@ -21,10 +21,9 @@ MAX_GIVEN = 50
 _UNKNOWN = re.compile(r"([^=]*)=\s*\?\s*")
 _POSITIVE = re.compile(r"([^=>]*)>\s*0\s*")
 _NUMBER_FIRST = re.compile(r"([^=]*)=(\s*[-+−–]?\s*[0-9.].*)", re.S)
-# In LaTeX, letters that follow a number are a product, unless they are upright or set apart.
-_LATEX_UNIT = re.compile(
-    r"=[^a-zA-Z]*?[0-9}]\s*(~|\\[,;: ])|=.*(\\|\t)(t?ext|mathrm|rm|circ|degree|%)"
-)
+# In LaTeX, letters after a number are a unit if they are upright, and may be if they are set apart.
+_UPRIGHT = re.compile(r"=.*(\\|\t)(t?ext|mathrm|rm|circ|degree|%)")
+_SET_APART = re.compile(r"=.*[0-9}](\s+[a-zA-Z]|\s*~|\s*\\[,;: ])")
 # Between $ signs, as in \;, a semicolon separates nothing.
 _PART = re.compile(r"(?:\$\$[^$]*\$\$|\$[^$]*\$|[^;])+")
 
@@ -135,7 +134,8 @@ def _quantity_name(text: str) -> str:
 
 def _measured(value: Any, units: dict[str, str]) -> Equation | None:
     """The given m = 2 g as m = 0.002, with its unit entered in `units`."""
-    if isinstance(value, str) and is_latex(value) and not _LATEX_UNIT.search(value):
+    may_be_product = isinstance(value, str) and is_latex(value) and not _UPRIGHT.search(value)
+    if may_be_product and not _SET_APART.search(value):
         return None
     if not (found := _NUMBER_FIRST.fullmatch(_statement(value, "="))):
         return None
@@ -148,6 +148,8 @@ def _measured(value: Any, units: dict[str, str]) -> Equation | None:
         if measured and units.setdefault(name, measured.unit) != measured.unit:
             raise InputError(f"this breaks the dimension of {name}, which is in {units[name]}")
     except InputError as error:
+        if may_be_product:
+            return None
         raise InputError(f"in {value.strip()!r:.60}: {error.cause}") from None
     return equation(f"{name} = {measured.number}") if measured else None
 

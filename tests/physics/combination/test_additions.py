@@ -228,6 +228,7 @@ def test_bad_marks_and_declarations(table, message):
         (["x = u*t - g*t^2/2"], "t = ?; x = -15; u = 10; g = 10", None, 3),
         (["F = m*a"], "F = ?; m = 2; a = -3", "F = m*a", -6),
         (["W = F*d*cos(q)", "W_0 = 0"], "F = ?; W = 6; d = 4; q = 60°", None, 3),
+        (["F = m*a"], "F = ?; m = 2; a = 0", "F = 0", 0),
         (["n*sin(c) = 1"], "c = ?; n = 2", "c = asin(1/n)", 0.523599),
         (["v = Derivative(x, t)"], "v = ?; x = c*t^3; c = 2; t = 3", "v = 3*c*t^2", 54),
         (["W = Integral(F, (x, 0, X))", "k = F/x"], "W = ?; k = 4; X = 3", None, 18),

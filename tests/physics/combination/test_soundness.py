@@ -119,6 +119,7 @@ def test_typed_subscripts(typed, plain):
         ("K = mv²/2", "write m*v^2,"),
         ("K = ½mv₀²", "write m*v_0^2,"),
         ("E = Δmc²", "write Delta_m*c^2,"),
+        ("y = 1 000", "without spaces"),
         ("y = (a)₀", "unexpected"),
     ],
 )
@@ -189,6 +190,7 @@ MOTION = ["v = Derivative(x, t)", "a = Derivative(v, t)"]
         (["F = Derivative(p, t)", "p = m*v", "v = a*t"], [], "F = m*a", 3),
         (["F = Derivative(p, t)", "p = m*v"], [], "F = Derivative(m*v, t)", 2),
         (MOTION, [], "v = 2*g; x = g*t^2/2; t = 2", 3),
+        (["I = Derivative(Q, t)", "Q = C*exp(-k*t)"], ["I"], "I = -k*Q", 3),
         (MOTION, ["v"], "v = 0", None),
         (MOTION, ["v"], "v = 0; x = 5", None),
         (MOTION, [], "v = u; x = u*t; u = g*t", None),

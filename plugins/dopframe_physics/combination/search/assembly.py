@@ -41,6 +41,8 @@ class Assembler:
         self._is_lenient = is_lenient
         self._scope = replace(goal.scope, spared=goal.needed) if is_lenient else goal.scope
         self._budget = budget
+        # I = -Q/tau needs the law for Q once under the derivative, and once after it.
+        self._reused = frozenset() if goal.keeps_operator else goal.needed
 
     def proofs(self, forest: _Forest) -> Iterator[Proof]:
         """Derivations that use each tree once, in the order in which a textbook would try them."""
@@ -98,7 +100,8 @@ class Assembler:
                 if step := eliminated(forest[target].equation, tree.equation, name):
                     after = _after(forest, target, source, step)
                     yield from self._resolved(after, seen)
-                    if self._is_lenient and sum(name in names for names in varying) > 1:
+                    is_shared = sum(name in names for names in varying) > 1
+                    if self._is_lenient and (is_shared or name in self._reused):
                         yield from self._resolved([*after, tree], seen)
 
     def _with_operators_evaluated(self, forest: _Forest) -> _Forest | None:

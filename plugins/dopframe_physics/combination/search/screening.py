@@ -11,7 +11,7 @@ from dopframe_physics.combination.search.budget import SCALING_TEST, Budget, num
 from dopframe_physics.equations.equation import Equation, names_of
 from dopframe_physics.equations.numerics import Array
 from dopframe_physics.equations.structure import Powers, scaling_rules
-from dopframe_physics.representation.goal import Goal, Verdict
+from dopframe_physics.representation.goal import Goal, UnknownGoal, Verdict
 from dopframe_physics.representation.proof import Proof
 
 _MISMATCH = 1e-6
@@ -118,10 +118,14 @@ class Screen:
 
     def _rules_of(self, index: int) -> list[Powers]:
         if index not in self._rules:
+            one = self._equations[index]
             self._rules[index] = [
                 {name: power for name, power in rule.items() if name not in self._goal.optional}
-                for rule in scaling_rules(self._equations[index])
+                for rule in scaling_rules(one)
             ]
+            if len(one.names) == 1 and isinstance(self._goal, UnknownGoal):
+                # An unknown may turn out to be zero, which has every dimension.
+                self._rules[index].append(dict.fromkeys(one.names - self._goal.optional, 1.0))
         return self._rules[index]
 
     def _judge(self, chosen: Sequence[int]) -> Verdict:

@@ -221,7 +221,8 @@ class _Reader:
         while self.next.isdigit() or self.next == ".":
             text += self.take()
         is_last = self.tokens[-2] in ("", "/", "^")
-        if self.next.endswith("}") and len(self.next) > 1 and is_last:
+        is_word = self.next.endswith("}") and len(self.next) > 1
+        if (is_word and is_last) or self.next in (r"\text", r"\mathrm"):
             raise InputError("units go in the givens of a problem such as 'v = ?; m = 2 kg'")
         return text
 

@@ -142,6 +142,8 @@ class _Reader:
         after_operand = last.kind in (")", "superscript", "fraction") or last.text == "pi"
         is_open = typed[0].kind == "√" and last.kind != ")"
         reach_is_unclear = operator == "/" or is_open or any(t.kind == "^" for t in typed)
+        if last.kind == "number" and kind in ("number", "fraction"):
+            raise InputError(f"write {last.text} {text} as one decimal number, without spaces")
         if left.kind == "name" and left.text in _REWRITTEN:
             raise InputError(f"write {_REWRITTEN[left.text]} for {left}")
         if kind == "(" and left.kind == "name" and not after_operand:
