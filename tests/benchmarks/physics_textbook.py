@@ -1,7 +1,7 @@
 """physics-textbook in ten folds, and its speed beside that of the default corpus.
 
-`folds` derives each held-out example, and wrong goals made from it. `speed` times both corpora in
-one process, with cold caches for each problem. Times are CPU seconds.
+`folds` derives each held-out example, and wrong goals made from it. `objectives` scores those at
+one depth. `speed` times both corpora in one process, each problem once. Times are CPU seconds.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from collections import Counter
 from pathlib import Path
 from statistics import mean, median
 
+import numpy as np
 from physics_scale import FALSE_GOALS, bare_problems
 
 import dopframe
@@ -22,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from physics.mutation import wrong_goals
 
 FOLDS = 10
+OBJECTIVES = ("dop+", "mpp", "mpd", "shortest")
 
 
 def timed(model, problem):
@@ -43,16 +45,21 @@ def wrong_problems(example):
     return ["; ".join([wrong, *given]) for wrong in wrong_goals(goal)]
 
 
-def folds(corpus, numbers):
-    """The folds are those of `dopframe compare --folds 10`."""
+def divided(corpus, numbers):
+    """Each fold's training set, its known laws and its test set, as in `compare --folds 10`."""
     order = list(range(len(corpus)))
     random.Random(0).shuffle(order)
-    counts = Counter()
     for fold in numbers:
         held_out = sorted(order[fold::FOLDS])
         training = [one for n, one in enumerate(corpus) if n not in held_out]
-        model, known = dopframe.train("physics", training), set().union(*map(laws, training))
-        for example in (corpus[n] for n in held_out):
+        yield training, set().union(*map(laws, training)), [corpus[n] for n in held_out]
+
+
+def folds(corpus, numbers):
+    counts = Counter()
+    for training, known, test in divided(corpus, numbers):
+        model = dopframe.train("physics", training)
+        for example in test:
             analysis = model.parse(example)
             kind = "known laws" if laws(example) <= known else "some law unknown"
             counts.update([kind, *[f"{kind}, derived"] * analysis.parsed])
@@ -69,6 +76,40 @@ def folds(corpus, numbers):
                     print(f"derived {problem}, assuming {assumes}", flush=True)
     for name, count in sorted(counts.items()):
         print(f"{count:4} {name}")
+
+
+def scored(corpus, numbers, depth):
+    """A row for each objective and each held-out problem whose laws are known."""
+    for training, known, test in divided(corpus, numbers):
+        model = dopframe.train("physics", training, max_depth=depth)
+        for example in (one for one in test if laws(one) <= known):
+            for name in OBJECTIVES:
+                analysis = model.parse(example, name)
+                match = model.modality.match(example, analysis)["constituent"]
+                yield name, *match, analysis.parsed, analysis.cut_off
+
+
+def objectives(rows):
+    """F1, and its difference from that of dop+, with 95% intervals from resampling the problems."""
+    tables = {name: np.array([row[1:] for row in rows if row[0] == name]) for name in OBJECTIVES}
+    count = len(tables["dop+"])
+    resampled = np.random.default_rng(0).integers(count, size=(10_000, count))
+    draws = np.vstack([np.arange(count), resampled])
+
+    def f1(name):
+        matched, gold, predicted, *_ = tables[name][draws].sum(axis=1).T
+        return 200 * matched / (gold + predicted)
+
+    def interval(values):
+        return "{:.1f} [{:.1f}, {:.1f}]".format(values[0], *np.percentile(values[1:], [2.5, 97.5]))
+
+    for name, table in tables.items():
+        matched, gold, predicted, parsed, cut_off = table.T
+        exact = 100 * np.mean((matched == gold) & (gold == predicted))
+        print(
+            f"{name:8} F1 {interval(f1(name))}, less dop+ {interval(f1(name) - f1('dop+'))}, "
+            f"exact {exact:.1f}, {parsed.sum()} of {count} derived, {cut_off.sum()} cut off"
+        )
 
 
 def report(name, model, problems):
@@ -104,11 +145,14 @@ def speed():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["folds", "speed"])
+    parser.add_argument("what", choices=["folds", "objectives", "speed"])
     parser.add_argument("folds", type=int, nargs="*", default=range(FOLDS), help="only these")
-    parser.add_argument("--corpus", default="physics-textbook")
+    parser.add_argument("--depth", type=int, help="for objectives; no limit by default")
     arguments = parser.parse_args()
-    if arguments.what == "folds":
-        folds(dopframe.read_corpus("physics", arguments.corpus), arguments.folds)
-    else:
+    if arguments.what == "speed":
         speed()
+    elif arguments.what == "folds":
+        folds(dopframe.read_corpus("physics", "physics-textbook"), arguments.folds)
+    else:
+        corpus = dopframe.read_corpus("physics", "physics-textbook")
+        objectives(list(scored(corpus, arguments.folds, arguments.depth)))
