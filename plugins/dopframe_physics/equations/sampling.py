@@ -94,6 +94,9 @@ def _draw(equations: Sequence[Equation], spreads: Array, random: np.random.Gener
     names = tuple(sorted({name for equation in equations for name in equation.names}))
     signed = np.array([any(name in one.signed for one in equations) for name in names], bool)
     noise = spreads * random.normal(size=(len(spreads), len(names)))
+    if FEW < len(spreads) < MOST_POINTS:
+        # Enough draws must lie below -3 to show that x + 3 can be negative.
+        noise *= 1 + signed
     is_extreme = _largest_number(equations) > _EXTREME_NUMBER
     centre = _centre(equations, names) if is_extreme else np.zeros(len(names))
     return Points(names, noise + centre * ~signed, np.exp(centre) * signed)

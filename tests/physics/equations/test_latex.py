@@ -91,6 +91,10 @@ def test_the_latex_that_is_written_can_be_read(text):
     assert equation(f"${row}$").sides == equation(text).sides
 
 
+def test_no_needless_brackets_are_added():
+    assert equation(r"$T = \sqrt{\frac{L}{g}}$").text == "T = sqrt(L/g)"
+
+
 def test_a_problem_line_may_be_latex_throughout():
     model = model_of(r"$K = \frac{1}{2}mv^2$")
     assert model.parse(r"$K = \frac{p^2}{2m}$; $p = m\;v$").shortest == 2

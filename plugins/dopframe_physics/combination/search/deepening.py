@@ -68,6 +68,8 @@ class Derivations:
         self._likeliest = likeliest
         self._simplest = simplest
         self._hint = hint
+        self._is_large = len(task.usable) > _MOST_UNPRUNED or len(task.given) > SURE_FRAGMENTS
+        self._is_guided = self._is_large and may_prune
         self._shortest: Callable[..., tuple[list[Found], bool]] = cache(self._deepened)
         self.pruned = False
 
@@ -120,13 +122,9 @@ class Derivations:
 
     def _deepened(self, count: int, by: Callable[[Piece], Cost]) -> tuple[list[Found], bool]:
         """Go on to ever more fragments, until there are enough trees. `by` puts size first."""
-        task, budget = self._task, self._task.budget
-        is_large = len(task.usable) > _MOST_UNPRUNED or len(task.given) > SURE_FRAGMENTS
-        is_guided = is_large and self._may_prune
-        # Among small fragments, a near miss may be far shorter than the derivation itself.
-        by_near_miss = is_guided or not task.grammar.depth
-        spare = self._from_the_givens() if is_guided else []
-        search = Search(task, by, self._limit, self._may_prune)
+        budget = self._task.budget
+        spare = self._from_the_givens() if self._is_guided else []
+        search = Search(self._task, by, self._limit, self._may_prune)
         self._renew_budget()
         start, size = budget.spent, 0
 
@@ -137,27 +135,16 @@ class Derivations:
             return cost[0] <= size and is_contender
 
         for size in range(1, self._limit + 1):
-            if (
-                size == _SCALE_TESTED_AT
-                and not (is_large or search.found)
-                and self._is_out_of_scale()
-            ):
+            if size == _SCALE_TESTED_AT and not search.found and self._is_out_of_scale():
                 raise self._failure(self._limit, False)
-            is_open_ended = self._problem.max_fragments is None
-            is_extra = is_open_ended and size > SURE_FRAGMENTS
-            share = _DEEPER_SHARE if is_extra or (spare and is_open_ended) else inf
-            # Little is to be gained against a refutation, or below where the givens led nowhere.
-            is_refuted = (is_extra or (is_guided and size > 1)) and task.is_refuted(by_near_miss)
-            if is_open_ended and not spare and (is_refuted or (is_extra and is_guided)):
-                is_extra, share = True, _HOPELESS_SHARE
-            was_pruned = self.pruned
+            share, was_pruned = self._share(size, bool(spare)), self.pruned
             with budget.capped(start + share * self._budget):
                 is_complete = self._round(search, size, is_wanted)
             if search.found and (not is_complete or len(search.found) >= count):
                 return search.found, not is_complete
             if not is_complete and spare:
                 break
-            if not is_complete and is_extra:
+            if not is_complete and share < inf:
                 raise self._failure(size - 1, was_pruned)
             if not is_complete:
                 raise NoAnalysis(
@@ -168,8 +155,25 @@ class Derivations:
             raise self._failure(self._limit, self.pruned)
         return search.found or spare, not search.found
 
+    def _share(self, size: int, has_spare: bool) -> float:
+        """The part of the budget to spend up to this size; infinite where an answer is owed."""
+        if self._problem.max_fragments is not None:
+            return inf
+        if has_spare:
+            return _DEEPER_SHARE
+        if self._is_guided:
+            is_hopeless = size > SURE_FRAGMENTS or (size > 1 and self._task.is_refuted(True))
+            return _HOPELESS_SHARE if is_hopeless else inf
+        if size <= SURE_FRAGMENTS:
+            return inf
+        # Among small fragments, a near miss may be far shorter than the derivation itself.
+        is_hopeless = self._task.is_refuted(by_near_miss=not self._task.grammar.depth)
+        return _HOPELESS_SHARE if is_hopeless else _DEEPER_SHARE
+
     def _is_out_of_scale(self) -> bool:
-        return not self._is_partial and self._task.screen.is_out_of_scale(self._task.usable)
+        if self._is_large or self._is_partial:
+            return False
+        return self._task.screen.is_out_of_scale(self._task.usable)
 
     def _from_the_givens(self) -> list[Found]:
         """Some derivation to fall back on, where the shortest may lie too deep to be found.

@@ -6,6 +6,7 @@ sympy's reader needs a parser generator, and guesses where this one refuses.
 from __future__ import annotations
 
 import re
+from itertools import accumulate
 from typing import NoReturn
 
 from dopframe import InputError
@@ -96,6 +97,12 @@ def _grouped(text: str) -> str:
     return text if _ATOM.fullmatch(text) else f"({text})"
 
 
+def _bare(text: str) -> str:
+    """Without brackets around the whole."""
+    depths = list(accumulate((c == "(") - (c == ")") for c in text))
+    return text[1:-1] if len(text) > 1 and all(depths[:-1]) else text
+
+
 class _Reader:
     """Recursive descent over TeX's tokens. Each method returns plain notation."""
 
@@ -129,7 +136,7 @@ class _Reader:
         text = self.accept("+", "-") + self.product()
         while sign := self.accept("+", "-"):
             text += f" {sign} {self.product()}"
-        return text
+        return _bare(text)
 
     def product(self) -> str:
         text, operator = self.factor(), "*"
