@@ -47,7 +47,8 @@ class Solver:
                 continue
             suspects, space = None, None
             try:
-                space = self._space(self._vocabulary.reading(problem, known), prune)
+                reading = self._vocabulary.reading(problem, known, self._copies(query))
+                space = self._space(reading, prune)
                 if len(readings) > 1:
                     space.shortest_trees(1)
             except NoAnalysis as failure:

@@ -1,5 +1,6 @@
 """General laws, conditions, unknown goals and names with two meanings."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -183,6 +184,13 @@ def test_a_copy_of_a_signed_quantity_is_signed():
     assert not model.parse("v_1 = sqrt(2*g*h_1)").parsed
 
 
+def test_copies_tie_quantities_to_a_variable_as_their_laws_do():
+    laws = ["W = Integral(F, (x, 0, X))", "k = F/x", "v = Derivative(s, t)", "s = g*t^2/2"]
+    model = model_of(*(law(text, general=True) for text in laws), constants=["g"])
+    goals = ["W_1 = k_1*X_1^2/2", "v_1 = g*t_1", "W_1 = F_1*X_1"]
+    assert [model.parse(goal).shortest for goal in goals] == [2, 2, None]
+
+
 def test_an_exemplar_with_a_copy_teaches_the_law():
     model = model_of(law("w_1 = m_1*g", copy="1"), constants=["g"])
     assert [model.parse(goal).shortest for goal in ("w = m*g", "w_2 = m_2*g")] == [1, 1]
@@ -285,6 +293,12 @@ def test_a_constant_of_one_field_is_copied_in_another():
     assert model.parse("U_1 = I_1*R_1").parsed
     assert model.parse("p_1*V_1 = n_1*R*T_1").parsed
     assert not model.parse("U_1 = I_1*R").parsed
+
+
+def test_the_leaves_of_an_older_model_stay_laws():
+    stored = dopframe.load(Path(__file__).parents[2] / "stored" / "physics-refined-1.dop")
+    grown = stored.add([law("r = R", condition=True), law("u = 0", condition=True)])
+    assert [grown.parse(goal).derivation.assumes for goal in ("R = r", "u = 0")] == [(), ("u = 0",)]
 
 
 def test_adding_exemplars_gives_what_training_on_all_would(corpus, model):

@@ -9,7 +9,7 @@ from itertools import islice, product
 from math import prod
 
 from dopframe import NoAnalysis
-from dopframe_physics.combination.grammar.weighing import Grammar
+from dopframe_physics.combination.grammar.weighing import Copies, Grammar
 from dopframe_physics.equations.dependence import Scope
 from dopframe_physics.equations.dimensions import Units, dimension_flaw, keeps_dimensions
 from dopframe_physics.equations.equation import CONST, Equation, names_of
@@ -85,15 +85,11 @@ class Vocabulary:
         # A zero can rid an equation of an unknown, and so has to be substituted.
         zeros = {name for name, one in problem.numbers.items() if one.right == 0}
         numbers = frozenset(problem.numbers) - zeros
-        defined = {name for one in problem.given for name in names_of([one]) if one.subject == name}
-        tiers = [
-            numbers,
-            numbers | constants,
-            numbers | constants | names_of(problem.given) - defined,
-        ]
+        undefined = names_of(problem.given) - {one.subject for one in problem.given}
+        tiers = [numbers, numbers | constants, numbers | constants | undefined]
         return [tier - zeros for tier in tiers[not problem.numbers :]]
 
-    def reading(self, problem: Problem, known: frozenset[str]) -> Reading:
+    def reading(self, problem: Problem, known: frozenset[str], copies: Sequence[Copies]) -> Reading:
         """Raises NoAnalysis where no search could help."""
         meanings = self._meanings(problem, known)
         theory = self._theory
@@ -108,7 +104,7 @@ class Vocabulary:
         known -= theory.constants.keys() - constants - problem.numbers.keys()
         numbers = [one for name, one in problem.numbers.items() if name in known]
         premises = tuple(one for one in problem.given if one not in numbers)
-        scope = self._scope(problem, constants, premises)
+        scope = Scope(constants, *self._laws_and_others(problem.goal, premises, copies))
         if problem.unknown:
             scope = replace(scope, spared=frozenset(problem.numbers))
             goal: Goal = UnknownGoal(problem.goal, scope, known, list(problem.numbers.values()))
@@ -117,12 +113,15 @@ class Vocabulary:
         self._refuse_the_hopeless(problem, goal)
         return Reading(replace(problem, constants=constants), goal, premises, meanings)
 
-    def _scope(
-        self, problem: Problem, constants: frozenset[str], premises: tuple[Equation, ...]
-    ) -> Scope:
-        if not (self._has_operators or any(one.operators for one in (problem.goal, *premises))):
-            return Scope(constants, frozenset())
-        return Scope(constants, frozenset([*self._laws, *premises]), self._equations)
+    def _laws_and_others(
+        self, goal: Equation, premises: Sequence[Equation], copies: Sequence[Copies]
+    ) -> tuple[frozenset[Equation], frozenset[Equation]]:
+        """What may tie a quantity to the variable of an integral or derivative, if there is one."""
+        if not (self._has_operators or any(one.operators for one in (goal, *premises))):
+            return frozenset(), frozenset()
+        laws = frozenset([*self._laws, *premises])
+        copied = [copy for batch in copies for copy in batch.equations.values()]
+        return laws.union(c for c in copied if c.original in laws), self._equations.union(copied)
 
     def _corpus_units(self, name: str, problem: Problem) -> set[str]:
         """Those of a name in the corpus and in copies; empty if it has no such name."""
@@ -146,9 +145,9 @@ class Vocabulary:
             flaw = self._fitting([problem.goal], problem, sought, 1)[1]
         if flaw:
             raise NoAnalysis(f"no derivation: {flaw}")
-        return meanings | {
-            name: {one[name] for one in fitting} for some in fitting[:1] for name in some
-        }
+        for name in fitting[0] if fitting else ():
+            meanings[name] = {one[name] for one in fitting}
+        return meanings
 
     def _fitting(
         self,
@@ -165,10 +164,9 @@ class Vocabulary:
             return [], None
         choices = [dict(zip(options, one, strict=True)) for one in product(*options.values())]
         fits = (one for one in choices if keeps_dimensions(equations, {**problem.units, **one}))
-        fitting: list[Units] = list(islice(fits, most))
-        return fitting, None if fitting else dimension_flaw(
-            equations, {**problem.units, **choices[0]}
-        )
+        if fitting := list[Units](islice(fits, most)):
+            return fitting, None
+        return [], dimension_flaw(equations, {**problem.units, **choices[0]})
 
     def hint(self, problem: Problem) -> str:
         """What may have kept a problem from being solved."""
