@@ -35,7 +35,9 @@ log = logging.getLogger("dopframe")
 @click.option(
     "--iterations", type=int, metavar="N", help="For ml; by default, while held-out trees gain."
 )
-@click.option("--seed", type=int, metavar="S", help="For samples and for ml's halves. Default: 0.")
+@click.option(
+    "--seed", type=int, metavar="S", help="For samples, ml's halves and cues. Default: 0."
+)
 @click.option(
     "--unsupervised", is_flag=True, help="U-DOP: learn from all binary trees of each input."
 )
@@ -47,6 +49,10 @@ log = logging.getLogger("dopframe")
     help="U-DOP: no X above each word.",
 )
 @click.option("--contiguous", is_flag=True, help="U-DOP: no site between two words of a fragment.")
+@click.option("--cues", is_flag=True, help="Also learn a span scorer. Needs the extra `cues`.")
+@click.option(
+    "--encoder", metavar="NAME_OR_FOLDER", help="Give the cues a pretrained text encoder's vectors."
+)
 @choices.weight_options
 @click.option(
     "--jobs",

@@ -45,6 +45,9 @@ class Options:
     unsupervised: bool = False
     word_nodes: bool = True
     contiguous: bool = False
+    #: Also learn a span scorer, with the vectors of a pretrained text encoder if one is named.
+    cues: bool = False
+    encoder: str | None = None
 
     def __post_init__(self) -> None:
         for name, (title, least) in _NUMBERS.items():

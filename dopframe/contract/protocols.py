@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 #: Log probabilities this close are equal but for rounding.
 TIE = 1e-9
+#: Among posteriors, the name that stands for a node of any label. No label has a space.
+ANY_NODE = "any node"
 
 
 class Score(NamedTuple):

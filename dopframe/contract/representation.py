@@ -93,6 +93,24 @@ class Representation:
         """The names under which a node with this label counts towards max-constituents."""
         return (label,)
 
+    def views(self) -> Sequence[Representation]:
+        """Other encodings of the same trees, new and unfitted; asked after `fit` or `restore`.
+
+        Each gets fragments of its own, and max-constituents averages the posteriors of all. They
+        need no `decode`.
+        """
+        return ()
+
+    def tokenised(self, input: Any) -> Any:
+        """For views and cues: the input with the tokens that a decoded tree has."""
+        return input
+
+    def span_posteriors(
+        self, posteriors: Mapping[tuple[str, int, int], float], input: Any
+    ) -> Mapping[tuple[str, int, int], float]:
+        """For views and cues: from constituents over the query to those of `Modality.skeleton`."""
+        return posteriors
+
     # Generating ----------------------------------------------------------------------------------
 
     def spellings(self, word: str) -> Mapping[str, float]:

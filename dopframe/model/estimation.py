@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
+from dopframe.combination.substitution import LabelSubstitution
 from dopframe.contract.modality import Modality
+from dopframe.contract.options import Options
+from dopframe.contract.representation import Representation
 from dopframe.fragments.lookup import encoded_examples
 from dopframe.fragments.sets import AllFragments
 from dopframe.fragments.table import Fragments
@@ -15,11 +19,17 @@ from dopframe.model.parts import Parts
 from dopframe.model.reading import locate, read_corpus, read_unlabelled, report_bad
 from dopframe.model.tree_weights import TreeWeights, faded, weighted
 from dopframe.registry.builtin import CORE_COMBINATION, tree_to_learn
-from dopframe.registry.components import Components, same_components
+from dopframe.registry.components import Components, restored, same_components
 from dopframe.support.collector import collector_paused
 from dopframe.support.errors import InputError, PluginError, UsageError
 from dopframe.support.progress import track
 from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
+
+
+class Encoding(NamedTuple):
+    representation: Representation
+    fragments: Fragments
 
 
 def add_trees(
@@ -30,19 +40,37 @@ def add_trees(
     skip_bad: bool,
     **reading: Any,
 ) -> Parts:
-    """A model with the options and plugins of another, and with more trees."""
-    kind, known = model.modality, model.fragments
-    components = same_components(kind.name, model.options, model.suppliers)
-    representation = components.representation
+    """A model with the options and plugins of another, and with more trees. Its cues stay."""
+    components = same_components(model.modality.name, model.options, model.suppliers)
+    own = restored(components.representation, model.representation.state())
+    pairs = zip(own.views() if model.views else (), model.views, strict=True)
+    views = [restored(view, known.representation.state()) for view, known in pairs]
     with collector_paused():
         read = read_unlabelled if model.options.unsupervised else read_corpus
-        examples = read(kind, corpus, skip_bad=skip_bad, **reading)
-        earlier = faded(encoded_examples(known), half_life, len(examples))
+        examples = read(model.modality, corpus, skip_bad=skip_bad, **reading)
+        later = len(examples)
         examples = some_examples(weighted(examples, weights, half_life), corpus)
-        representation.restore(model.representation.state())
-        representation.extend(tuple(examples), known)
-        encoded = chain(earlier, _encoded(components, examples, skip_bad))
-        return weighed(kind, components, components.extraction.extract(encoded))
+        encodings = []
+        for one, known in zip((own, *views), (model, *model.views), strict=True):
+            earlier = faded(encoded_examples(known.fragments), half_life, later)
+            one.extend(tuple(examples), known.fragments)
+            encoded = _encoded(
+                one, model.options, examples.copy(), skip_bad if one is own else None
+            )
+            encodings.append(Encoding(one, components.extraction.extract(chain(earlier, encoded))))
+        grown = weighed(model.modality, components, encodings)
+    if (shape := model.shape) is not None:
+        shape = shape.extended(skeletons_of(model.modality, examples).values())
+    return grown._replace(shape=shape, scorer=model.scorer)
+
+
+def skeletons_of(modality: Modality, examples: Sequence[Example]) -> dict[int, Tree]:
+    """By their places. An example that has none has no encoding either, and is reported there."""
+    found = {}
+    for place, example in enumerate(examples):
+        with suppress(InputError):
+            found[place] = modality.skeleton(example)
+    return found
 
 
 def some_examples(examples: list[Example], corpus: Any) -> list[Example]:
@@ -52,17 +80,36 @@ def some_examples(examples: list[Example], corpus: Any) -> list[Example]:
     return examples
 
 
-def extracted(components: Components, examples: list[Example], skip_bad: bool) -> Fragments:
-    if components.options.unsupervised:
+def extracted(
+    components: Components, examples: list[Example], skip_bad: bool | None
+) -> list[Encoding]:
+    """The representation's, and then those of its views. This may empty `examples`."""
+    own, options = components.representation, components.options
+    if options.unsupervised:
         # Whatever trees the corpus has, nothing may learn from them.
         examples[:] = (
             Example(e.id, e.input, None, e.source, e.line, weight=e.weight) for e in examples
         )
-    components.representation.fit(tuple(examples))
-    return components.extraction.extract(_encoded(components, examples, skip_bad))
+    own.fit(tuple(examples))
+    has_views = isinstance(components.combination, LabelSubstitution) and not options.unsupervised
+    views, extract = own.views() if has_views else (), components.extraction.extract
+    encoded = _encoded(own, options, examples.copy() if views else examples, skip_bad)
+    encodings = [Encoding(own, extract(encoded))]
+    for view in views:
+        view.fit(tuple(examples))
+        encodings.append(Encoding(view, extract(_encoded(view, options, examples.copy(), None))))
+    return encodings
 
 
-def weighed(modality: Modality, components: Components, fragments: Fragments) -> Parts:
+def weighed(modality: Modality, components: Components, encodings: Sequence[Encoding]) -> Parts:
+    own, *views = (
+        _weighed(modality, replace(components, representation=representation), fragments)
+        for representation, fragments in encodings
+    )
+    return own._replace(views=tuple(views))
+
+
+def _weighed(modality: Modality, components: Components, fragments: Fragments) -> Parts:
     options = components.options
     if fragments.listed is not None and not isinstance(components.extraction, AllFragments):
         _check_list(fragments)
@@ -104,9 +151,11 @@ def _check_list(fragments: Fragments) -> None:
         raise PluginError(f"the fragment extraction gave a bad list: {error}") from None
 
 
-def _encoded(components: Components, examples: list[Example], skip_bad: bool) -> Iterator[Example]:
-    """Empties `examples`: a tree is cheapest to free just after its use."""
-    representation, options = components.representation, components.options
+def _encoded(
+    representation: Representation, options: Options, examples: list[Example], skip_bad: bool | None
+) -> Iterator[Example]:
+    """Empties `examples`: a tree is cheapest to free just after its use. With `skip_bad` None, bad
+    ones have been reported before."""
     examples.reverse()
     for _ in track(range(len(examples)), "Training", len(examples)):
         example = examples.pop()
@@ -114,4 +163,5 @@ def _encoded(components: Components, examples: list[Example], skip_bad: bool) ->
             tree = tree_to_learn(example, representation, options)
             yield Example(example.id, example.input, tree, weight=float(example.weight))
         except InputError as error:
-            report_bad(locate(error, example), skip_bad)
+            if skip_bad is not None:
+                report_bad(locate(error, example), skip_bad)

@@ -5,30 +5,31 @@ from __future__ import annotations
 import copy
 import logging
 import os
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
 from dopframe.contract.analysis import Analysis
 from dopframe.contract.modality import Modality
 from dopframe.contract.protocols import (
+    Candidate,
     InputProbability,
     InputScore,
     Objective,
-    Parser,
     Posteriors,
     Score,
     Space,
 )
+from dopframe.contract.representation import Representation
+from dopframe.model.engine import Engine
 from dopframe.model.estimation import add_trees
-from dopframe.model.modelfile import Stored, write_model
-from dopframe.model.parts import Parts, open_parts
+from dopframe.model.parts import Parts, open_parts, save_parts
 from dopframe.model.reading import locate
 from dopframe.model.tree_weights import TreeWeights
+from dopframe.objectives.constituents import CUES_ALONE, MAX_CONSTITUENTS
 from dopframe.registry.objectives import find_objective, setting_names
+from dopframe.representation.default import Default
 from dopframe.support.errors import InputError, NoAnalysis, UsageError
 from dopframe.support.progress import track
 from dopframe.support.threads import ordered_map
@@ -59,8 +60,7 @@ class Model:
         self._representation = parts.representation
         self._weights = parts.weights
         self._combination = parts.combination
-        self._built: Parser | None = None
-        self._lock = threading.Lock()
+        self._engine = Engine(parts)
 
     @property
     def objective(self) -> str:
@@ -75,16 +75,19 @@ class Model:
         prune: bool = True,
         k_best: int = 1,
         leave_out: bool = False,
+        cues: bool | None = None,
         **settings: Any,
     ) -> Analysis:
         """Analyse one input: an Example, or any value that the modality accepts.
 
         With `leave_out`, an unsupervised model does without the input's own trees.
+        With `cues=False`, max-constituents does without the model's cues.
         Other keywords are the modality's flags, and the objective's settings, such as `n`.
         """
+        uses_cues = self._uses_cues(cues, settings)
         modality, chosen = self._configured(objective, k_best, settings)
         example = self._to_parse(input, "1", modality)
-        return self._leaving_out(leave_out)._analyse(example, chosen, prune, k_best)
+        return self._leaving_out(leave_out)._analyse(example, chosen, prune, k_best, uses_cues)
 
     def parse_all(
         self,
@@ -94,6 +97,7 @@ class Model:
         prune: bool = True,
         k_best: int = 1,
         leave_out: bool = False,
+        cues: bool | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
         **settings: Any,
@@ -102,6 +106,7 @@ class Model:
         Dask cluster at the address `scheduler` does the work."""
         if isinstance(inputs, str):
             raise UsageError("parse_all takes a list of inputs; see read_inputs for a file")
+        uses_cues = self._uses_cues(cues, settings)
         modality, chosen = self._configured(objective, k_best, settings)
         examples = [self._to_parse(one, str(n), modality) for n, one in enumerate(inputs, 1)]
         model = self._leaving_out(leave_out)
@@ -109,8 +114,11 @@ class Model:
             from dopframe.workers.parsing import parse_batch
 
             how = {"prune": prune, "k_best": k_best, "leave_out": leave_out, **settings}
+            how.setdefault("cues", cues)
             return parse_batch(self, examples, objective, jobs=jobs, scheduler=scheduler, **how)
-        analyse = partial(model._analyse, objective=chosen, prune=prune, count=k_best)
+        analyse = partial(
+            model._analyse, objective=chosen, prune=prune, count=k_best, cues=uses_cues
+        )
         return track(ordered_map(analyse, examples, jobs), "Parsing", len(examples))
 
     def score(self, tree: Any, *, leave_out: bool = False) -> Score:
@@ -118,7 +126,7 @@ class Model:
         example = tree if isinstance(tree, Example) else self.modality.to_example(tree, "1")
         try:
             encoded = self._representation.encode(example)
-            parser = self._leaving_out(leave_out)._parser()
+            parser = self._leaving_out(leave_out)._engine.parser
             return parser.score(encoded, self._representation.query(example.input))
         except InputError as error:
             raise locate(error, example) from None
@@ -133,7 +141,7 @@ class Model:
         if example.input is None:
             return InputScore(None, False)
         try:
-            space = self._leaving_out(leave_out)._space(example.input, prune)
+            space = self._leaving_out(leave_out)._engine.space(example.input, prune)
             self._require(space, [InputProbability], "the probability of an input")
             return InputScore(cast(InputProbability, space).log_probability(), space.pruned)
         except InputError as error:
@@ -161,36 +169,18 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model. Whatever interrupts this, a file already at `path` stays whole."""
-        stored = Stored(
-            self.modality.name,
-            asdict(self.options),
-            self._parts.suppliers,
-            self._representation.state(),
-            self.fragments,
-            self._weights,
-        )
-        write_model(path, stored)
+        save_parts(self._parts, path)
 
     @staticmethod
     def _open(path: str | os.PathLike[str]) -> Model:
         """How a worker gets its copy."""
         return Model(open_parts(path))
 
-    def _parser(self) -> Parser:
-        with self._lock:
-            if self._built is None:
-                self._built = self._combination.build(
-                    self.fragments, self._weights, self._representation
-                )
-            return self._built
-
     def _leaving_out(self, is_wanted: bool) -> Model:
         if not is_wanted:
             return self
-        if not hasattr(parser := self._parser(), "leaving_out"):
-            raise UsageError("--leave-out needs a model that was trained with --unsupervised")
         model = copy.copy(self)
-        model._built = parser.leaving_out()
+        model._engine = self._engine.leaving_out()
         return model
 
     def _configured(
@@ -204,20 +194,21 @@ class Model:
     def _objective(self, name: str | None, count: int, **settings: Any) -> Objective:
         if not 1 <= count <= MAX_K_BEST:
             raise UsageError(f"k-best must lie between 1 and {MAX_K_BEST}, not {count}")
+        if name is None and count > 1 and isinstance(self._representation, Default):
+            name = Representation.objective  # Unlike its own, this one ranks trees.
         return find_objective(name or self.objective, **settings)
+
+    def _uses_cues(self, cues: Any, settings: dict[str, Any]) -> bool:
+        """A modality's own flag of that name goes back among the settings."""
+        core, own = self.modality._claim_flags({"cues": cues})
+        settings |= own
+        if core.get("cues") and not self._parts.scorer:
+            raise UsageError("this model has no cues; train it with --cues")
+        return bool(core.get("cues", True) and self._parts.scorer)
 
     @staticmethod
     def _to_parse(value: Any, id: str, modality: Modality) -> Example:
         return value if isinstance(value, Example) else Example(id, modality.to_input(value))
-
-    def _space(self, input: Any, prune: bool) -> Space:
-        try:
-            return self._parser().space(self._representation.query(input), prune)
-        except NoAnalysis:
-            for query in self._representation.looser_queries(input):
-                with suppress(NoAnalysis):
-                    return self._parser().space(query, prune)
-            raise
 
     def _require(self, space: Space, needs: Iterable[type], what: str) -> None:
         if lacking := [need.__name__ for need in needs if not _offers(space, need)]:
@@ -226,13 +217,23 @@ class Model:
                 f"its analyses offer no {' or '.join(lacking)}"
             )
 
-    def _analyse(self, example: Example, objective: Objective, prune: bool, count: int) -> Analysis:
+    def _analyse(
+        self, example: Example, objective: Objective, prune: bool, count: int, cues: bool
+    ) -> Analysis:
         blank = Analysis(example.id, example.input, None, example.source, example.line)
         if example.input is None:
             return replace(blank, reason="the input could not be read")
         representation = self._representation
+        if objective.name == CUES_ALONE and not cues:
+            raise UsageError(
+                f"{CUES_ALONE} needs a model that was trained with --cues, and its cues"
+            )
         try:
-            space = self._space(example.input, prune)
+            goes_by_spans = objective.name in (MAX_CONSTITUENTS, CUES_ALONE) and count == 1
+            if goes_by_spans and (cues or self._parts.views):
+                if analysis := self._by_spans(blank, prune, objective.name != CUES_ALONE, cues):
+                    return analysis
+            space = self._engine.space(example.input, prune)
             self._require(space, objective.needs, f"the objective {objective.name}")
             chosen = objective.choose(space, count, **objective.settings)
             if not chosen.trees:
@@ -257,6 +258,21 @@ class Model:
             for candidate in chosen.trees
         )
         return replace(best, alternatives=tuple(others)) if others else best
+
+    def _by_spans(
+        self, blank: Analysis, prune: bool, fragments: bool, cues: bool
+    ) -> Analysis | None:
+        from dopframe.model.spans import Rescored, choose_by_spans
+
+        if not (chosen := choose_by_spans(self._engine, blank.input, prune, fragments, cues)):
+            return None
+        return replace(
+            blank,
+            tree=chosen.tree,
+            pruned=chosen.pruned,
+            _candidate=cast(Candidate, Rescored(self._engine, replace(blank, tree=chosen.tree))),
+            _posteriors=chosen.consensus.posteriors,
+        )
 
     def __repr__(self) -> str:
         size = f"{len(self.fragments.roots)} {'inputs' if self.options.unsupervised else 'trees'}"

@@ -11,9 +11,9 @@ import json
 import os
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,9 +27,9 @@ from dopframe.support.errors import DopframeError, ModelError
 from dopframe.support.storage import atomic_write
 
 FORMAT = "dopframe-model"
-# Version 2 adds tree weights, explicit lists and options, and version 3 adds U-DOP. Without their
-# additions they are the version before.
-VERSION = 3
+# Version 2 adds tree weights, explicit lists and options, 3 adds U-DOP, and 4 views and cues.
+# Without their additions they are the version before.
+VERSION = 4
 # The members of the weights that have sections of their own.
 _LISTS = {"listed": FragmentList, "patterns": PatternList}
 MAX_BYTES = 16 * 2**30
@@ -49,14 +49,20 @@ DAMAGE = (
 )
 
 
-@dataclass(frozen=True)
-class Stored:
-    modality: str
-    options: Mapping[str, Any]
-    suppliers: Suppliers
+class Tables(NamedTuple):
     representation: Mapping[str, Any]
     fragments: Fragments
     weights: Weights
+
+
+class Stored(NamedTuple):
+    modality: str
+    options: Mapping[str, Any]
+    suppliers: Suppliers
+    tables: Tables
+    views: Sequence[Tables]
+    shape: Mapping[str, Any]
+    cues: Mapping[str, Any]
 
 
 def damaged(path: str | os.PathLike[str], error: BaseException) -> ModelError:
@@ -70,15 +76,11 @@ def write_model(path: str | os.PathLike[str], stored: Stored) -> None:
         "modality": stored.modality,
         "options": stored.options,
         "suppliers": stored.suppliers,
+        "views": len(stored.views),
     }
-    sections = {
-        "representation": stored.representation,
-        "fragments": _members(stored.fragments),
-        "weights": _members(stored.weights),
-    }
-    for section in _LISTS:
-        if (table := getattr(stored.weights, section)) is not None:
-            sections[section] = _members(table)
+    sections = {"shape": stored.shape, "cues": stored.cues}
+    for number, tables in enumerate((stored.tables, *stored.views)):
+        sections |= {_prefix(number) + name: values for name, values in _sections(tables).items()}
     arrays = {}
     for section, values in sections.items():
         header[section] = {}
@@ -112,6 +114,20 @@ def read_model(path: str | os.PathLike[str]) -> Stored:
         raise damaged(path, error) from None
 
 
+def _prefix(view: int) -> str:
+    return f"view{view}." if view else ""
+
+
+def _sections(tables: Tables) -> dict[str, Mapping[str, Any]]:
+    lists = {section: getattr(tables.weights, section) for section in _LISTS}
+    return {
+        "representation": tables.representation,
+        "fragments": _members(tables.fragments),
+        "weights": _members(tables.weights),
+        **{section: _members(table) for section, table in lists.items() if table is not None},
+    }
+
+
 def _members(table: Any) -> dict[str, Any]:
     return {one.name: getattr(table, one.name) for one in fields(table) if one.name not in _LISTS}
 
@@ -132,17 +148,17 @@ def _read_archive(archive: zipfile.ZipFile) -> Stored:
             section, name = member.removesuffix(".npy").split("/", 1)
             # Reading the member whole is what checks its CRC.
             header[section][name] = np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
-    lists = {name: kind(**header[name]) for name, kind in _LISTS.items() if name in header}
-    fragments = Fragments(**header["fragments"], listed=lists.get("listed"))
+    tables, *views = (_tables(header, _prefix(n)) for n in range(header.get("views", 0) + 1))
+    names = header["modality"], header["options"], header["suppliers"]
+    return Stored(*names, tables, views, header.get("shape", {}), header.get("cues", {}))
+
+
+def _tables(header: Mapping[str, Any], prefix: str) -> Tables:
+    own = {name.removeprefix(prefix): header[name] for name in header if name.startswith(prefix)}
+    lists = {name: kind(**own[name]) for name, kind in _LISTS.items() if name in own}
+    fragments = Fragments(**own["fragments"], listed=lists.get("listed"))
     fragments.check()
-    weights = Weights(**header["weights"], **lists)
+    weights = Weights(**own["weights"], **lists)
     weights.check(fragments)
     CORE_COMBINATION.check_tables(fragments, weights)
-    return Stored(
-        header["modality"],
-        header["options"],
-        header["suppliers"],
-        header["representation"],
-        fragments,
-        weights,
-    )
+    return Tables(own["representation"], fragments, weights)

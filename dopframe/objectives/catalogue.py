@@ -9,7 +9,7 @@ from dopframe.contract.protocols import (
     ShortestTrees,
     SimplestTrees,
 )
-from dopframe.objectives.constituents import max_constituents
+from dopframe.objectives.constituents import CUES_ALONE, MAX_CONSTITUENTS, max_constituents
 from dopframe.objectives.monte_carlo import monte_carlo
 from dopframe.objectives.ranking import dop_plus, most_probable_derivation, most_probable_parse
 from dopframe.objectives.simplicity import (
@@ -66,8 +66,15 @@ OBJECTIVES = (
         {"standard_error": 0.05, "seed": 0},
     ),
     Objective(
-        "max-constituents",
+        MAX_CONSTITUENTS,
         "the tree with the most expected correct constituents",
+        (Posteriors,),
+        max_constituents,
+    ),
+    # A model answers for this one itself, and uses none of its fragments.
+    Objective(
+        CUES_ALONE,
+        "the tree with the most expected correct constituents by the cues alone, which is not DOP",
         (Posteriors,),
         max_constituents,
     ),

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dopframe.contract.protocols import Candidates, Posteriors
 from dopframe.support.errors import UsageError
 
+MAX_CONSTITUENTS, CUES_ALONE = "max-constituents", "cues-alone"
+
 
 def max_constituents(space: Posteriors, count: int) -> Candidates:
     """The tree with the most expected correct constituents, less a cost for each that it has."""

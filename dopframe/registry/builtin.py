@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from dopframe.combination.substitution import LabelSubstitution
 from dopframe.contract.options import Options
 from dopframe.contract.protocols import Combination, FragmentExtraction, Objective, ProbabilityModel
 from dopframe.contract.representation import Representation
@@ -13,7 +14,9 @@ from dopframe.hookspecs import hookimpl
 from dopframe.objectives.catalogue import OBJECTIVES
 from dopframe.probability.relative_frequency import ESTIMATORS
 from dopframe.probability.weights import Weights
+from dopframe.representation.default import Default
 from dopframe.representation.plain import Plain
+from dopframe.support.errors import UsageError
 from dopframe.trees.example import Example
 from dopframe.trees.tree import Tree
 from dopframe.unsupervised.fragments import extraction as forests
@@ -48,6 +51,15 @@ class MaximumLikelihood:
 def check_pairing(options: Options, combination: Combination, modality: str) -> None:
     """Raise UsageError for options that cannot go together, or not with this combination."""
     forests.check_options(options, combination, modality)
+    if options.encoder is not None and not options.cues:
+        raise UsageError("--encoder goes only with --cues")
+    if options.cues and options.unsupervised:
+        raise UsageError("--cues learns from trees, so it cannot go with --unsupervised")
+    if options.cues and not isinstance(combination, LabelSubstitution):
+        raise UsageError(
+            f"--cues needs trees over a sequence of tokens, and the combination of {modality} "
+            "builds others"
+        )
 
 
 def tree_to_learn(example: Example, representation: Representation, options: Options) -> Tree:
@@ -59,6 +71,8 @@ def tree_to_learn(example: Example, representation: Representation, options: Opt
 
 @hookimpl
 def dop_representation(options: Options) -> Representation | None:
+    if options.representation == "refined" and not options.unsupervised:
+        return Default()
     return Plain() if options.representation in CHOICES["representation"] else None
 
 

@@ -11,7 +11,9 @@ from dopframe.contract.options import Options
 from dopframe.contract.protocols import Combination, FragmentExtraction, ProbabilityModel
 from dopframe.contract.representation import Representation
 from dopframe.registry.builtin import CHOICES, check_pairing
-from dopframe.registry.manager import PluginInfo, describe_error, registry
+from dopframe.registry.manager import CORE, PluginInfo, describe_error, registry
+from dopframe.representation.default import Default
+from dopframe.representation.plain import Plain
 from dopframe.support.errors import ModelError, PluginError, UsageError
 
 log = logging.getLogger("dopframe")
@@ -48,6 +50,9 @@ def choose_components(modality: str, options: Options) -> Components:
         answers.append(answer)
         if options.estimator is None:
             options = replace(options, estimator=answer.estimator)
+    if isinstance(answers[0], Default) and any(names[-1] != CORE for names in suppliers.values()):
+        # A plugin's own component knows its trees as they are, unless it asks for `Refined`.
+        answers[0] = Plain()
     components = Components(options, suppliers, *answers)
     check_pairing(options, components.combination, modality)
     return components
@@ -105,3 +110,10 @@ def _default_components() -> dict[str, dict[str, tuple[str, ...]]]:
                 hooks = supplied.setdefault(name, {})
                 hooks[modality] = (*hooks.get(modality, ()), hook)
     return supplied
+
+
+def restored(blank: Representation, state: Mapping[str, Any]) -> Representation:
+    """The core's refined has no state where it was plain, as it always was up to format 3."""
+    representation = Plain() if isinstance(blank, Default) and not state else blank
+    representation.restore(state)
+    return representation

@@ -3,6 +3,7 @@
     NP^S      an NP, with its refinements after the caret
     S+VP^PP   a unary chain, collapsed into one node
     @NP^|JJ   a node that binarisation added inside an NP, starting with a JJ
+    @NP^word  one that it added above a word that has siblings in an NP
 
 These marks are percent-encoded where they occur in a treebank's own labels.
 """
@@ -31,3 +32,8 @@ def categories(label: str) -> tuple[str, ...]:
     if label.startswith(INNER):
         return ()
     return tuple(map(unquote, label.partition(REFINED)[0].split(CHAIN)))
+
+
+def numbered(chain: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of a chain's constituents: one that repeats a category holds two."""
+    return tuple(name + "'" * chain[:index].count(name) for index, name in enumerate(chain))

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
-from dopframe_syntax.representation.spelling import Guesser, Spelling, train_guesser
+from dopframe.representation.spelling import Guesser, Spelling, train_guesser
 
 RARE = "<rare>"
 # Words are frequent from a count that grows with the corpus, up to 8 for a large one.

@@ -1,86 +1,162 @@
-"""The refined representation: annotated, binarised trees over a smoothed lexicon."""
+"""The refined representation: marked, binarised trees over a smoothed lexicon."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
-from dopframe import Example, Fragments, Lattice, ModelError, Tree
-from dopframe_syntax.formats.tokeniser import split_compounds
-from dopframe_syntax.representation import estimator, labels
-from dopframe_syntax.representation.binarisation import Binariser, unbinarise
-from dopframe_syntax.representation.lexicon import Lexicon
-from dopframe_syntax.representation.plain import Plain
-from dopframe_syntax.sentence import Sentence, tagged_words, unparsed_tree
+from dopframe.contract.representation import Lattice, Representation
+from dopframe.representation import labels, readable
+from dopframe.representation.binarisation import BARE, Binariser, tagged_words, unbinarise
+from dopframe.representation.lexicon import RARE, Lexicon, normalise
+from dopframe.support.errors import InputError, ModelError, UsageError
+from dopframe.trees.example import Example
+from dopframe.trees.tree import Tree
 
-log = logging.getLogger("dopframe.syntax")
+if TYPE_CHECKING:
+    from dopframe.fragments.table import Fragments
+
+log = logging.getLogger("dopframe")
 
 # Stored models hold encoded trees, so a change to the labels or terminals needs a new number.
-_ENCODING = 1
+# Number 2 puts a node above each word that has siblings.
+_ENCODING = 2
 
 
-class Refined(Plain):
-    """Its settings were chosen on CRAFT's development sentences outside the benchmark."""
+class Refined(Representation):
+    """For any trees over a sequence of tokens: Markovised binarisation, classes for rare and
+    unknown tokens, and a back-off. A subclass may override the first five methods.
 
-    estimator = estimator.NAME
+    One that changes `words` or `label` serves as a view. To serve as a model's own representation
+    it must also undo that, in `decode`.
+    """
+
     objective = "max-constituents"
-    pruning = 1.5e-3
-    reading_pruning = 0.04
-    coarse_pruning = 3e-5
-    constituent_cost = 0.45
+    pruning = 1e-4
+    reading_pruning = 0.01
+    coarse_pruning = 1e-5
+    constituent_cost = 0.4
+    legend = readable.LEGEND
+    #: Whether an input without analysis is taken as a row of constituents under the usual root.
+    backs_off = True
+
+    def words(self, input: Any) -> Sequence[str]:
+        """What the grammar sees of each token, computed from the input alone."""
+        return [one if isinstance(one, str) else max(one, key=one.get) for one in input]
+
+    def label(self, node: Tree, start: int, end: int, input: Any) -> str:
+        """What it sees of a node over the tokens from `start` up to `end`."""
+        return node.label
+
+    def prepare(self, example: Example) -> Tree:
+        """The tree before it is refined. As it stands, that of `words` and `label`."""
+        tree, kind = Representation.encode(self, example), type(self)
+        if kind.label is not Refined.label:
+            spans = tree.spans()  # They come in the order in which `fold` visits.
+            tree = tree.fold(lambda _, parts: Tree(self.label(*next(spans), example.input), parts))
+        if kind.words is Refined.words:
+            return tree
+        if len(words := self.words(example.input)) != len(tree.leaves()):
+            raise InputError(f"its tree has {len(tree.leaves())} leaves for {len(words)} tokens")
+        return tree.with_leaves(words)
+
+    def mark(self, label: str, children: Sequence[tuple[str, bool, str]]) -> tuple[str, str]:
+        """A mark that divides a phrase's label, and a text to pass up to its parent.
+
+        Each child comes with its label, whether it is a phrase, and what it passed up.
+        """
+        return "", ""
+
+    def given_tags(self, input: Any) -> Sequence[str] | None:
+        """The label above each token, where the input says which it must be."""
+        return None
+
+    def knows(self, word: str) -> bool:
+        """Whether the corpus has a word."""
+        return self._lexicon.knows(word)
+
+    @property
+    def tags(self) -> Collection[str]:
+        """The labels above the words of the corpus that the model was first trained on."""
+        return self._lexicon.first_tags
 
     def fit(self, examples: Sequence[Example]) -> None:
-        super().fit(examples)
-        self._use(Lexicon.train(tagged_words(e.tree) for e in examples if e.tree))
+        self._use(Lexicon.train(map(tagged_words, self._prepared(examples))), _ENCODING)
 
     def extend(self, examples: Sequence[Example], known: Fragments) -> None:
-        self._lexicon.extend(token for e in examples if e.tree for token in tagged_words(e.tree))
+        trees, tags_bare_words = self._prepared(examples), self._encoding > 1
+        self._lexicon.extend(one for tree in trees for one in tagged_words(tree, tags_bare_words))
 
     def encode(self, example: Example) -> Tree:
-        return self._binariser.encode(super().encode(example))
+        return self._binariser.encode(self.prepare(example))
 
-    def query(self, input: Sentence) -> Lattice:
-        return self._lattice(input, wide=False)
+    def query(self, input: Any) -> Lattice:
+        return self._lattice(input, self.given_tags(input), wide=False)
 
-    def looser_queries(self, input: Sentence) -> Iterator[Lattice]:
-        yield self._lattice(input, wide=True)
-        if input.tags:
-            yield self._lattice(replace(input, tags=None), wide=True)
+    def looser_queries(self, input: Any) -> Iterator[Lattice]:
+        yield self._lattice(input, tags := self.given_tags(input), wide=True)
+        if tags:
+            yield self._lattice(input, None, wide=True)
 
-    def decode(self, tree: Tree, input: Sentence) -> Tree:
-        return super().decode(unbinarise(tree, self._words(input), input.tags), input)
+    def decode(self, tree: Tree, input: Any) -> Tree:
+        words = self.words(input)
+        if type(self).words is Refined.words:
+            words = list(map(_reading, input, words, tree.leaves()))
+        return unbinarise(tree, words, self.given_tags(input))
 
-    def spellings(self, word: str) -> Mapping[str, float]:
-        return self._lexicon.words_by_terminal[word]
+    def state(self) -> Mapping[str, Any]:
+        return {**self._lexicon.state(), "encoding": self._encoding}
 
-    def fallback(self, input: Sentence) -> Tree | None:
-        words = self._words(input)
-        tags = input.tags or [self._lexicon.likeliest_tag(w, not n) for n, w in enumerate(words)]
-        tree = unparsed_tree(self.root.label, words, tags)
-        return tree and self.root.take_off(tree)
+    def restore(self, state: Mapping[str, Any]) -> None:
+        if state["encoding"] > _ENCODING:
+            raise ModelError("its trees are in a newer encoding; upgrade dopframe")
+        self._use(Lexicon.restore(state), state["encoding"])
+
+    def fallback(self, input: Any) -> Tree | None:
+        """The likeliest tag of each word, under one node."""
+        words = self.words(input)
+        guess = self._lexicon.likeliest_tag
+        tags = self.given_tags(input) or [guess(word, not n) for n, word in enumerate(words)]
+        pairs = zip(tags, words, strict=True)
+        leaves = [word if tag.startswith(BARE) else Tree(tag, [word]) for tag, word in pairs]
+        return Tree("NOPARSE", leaves) if leaves else None
 
     def coarse_label(self, label: str) -> str:
         return labels.coarse(label)
 
     def constituents(self, label: str) -> tuple[str, ...]:
-        names = labels.categories(label)
-        # A chain that repeats a category holds two constituents.
-        return tuple(name + "'" * names[:index].count(name) for index, name in enumerate(names))
+        return labels.numbered(labels.categories(label))
 
-    def state(self) -> Mapping[str, Any]:
-        return {**super().state(), **self._lexicon.state(), "encoding": _ENCODING}
+    def spellings(self, word: str) -> Mapping[str, float]:
+        return self._lexicon.words_by_terminal[word]
 
-    def restore(self, state: Mapping[str, Any]) -> None:
-        if state["encoding"] > _ENCODING:
-            raise ModelError("its trees are in a newer encoding; upgrade dopframe")
-        super().restore(state)
-        self._use(Lexicon.restore(state))
+    def readable(self, fragment: Tree, words: Sequence[str] | None) -> Tree:
+        return readable.readable(fragment, words)
 
-    def _use(self, lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
-        self._binariser = Binariser(lexicon)
+    def own_labels(self, label: str) -> tuple[str, ...]:
+        return readable.shown_names(label)[:1]
+
+    def encoded_words(self, word: str) -> Iterable[str]:
+        terminals = {self._lexicon.terminal(word, tag) for tag in self._lexicon.tags}
+        own = [one for one in terminals if one.startswith(f"{normalise(word)}/")]
+        if not own and self._lexicon.knows(word):
+            raise UsageError(
+                f"{word!r} is so rare that a refined model pools it with others; search for "
+                f"'{RARE}', or train with --representation plain"
+            )
+        return own
+
+    def _prepared(self, examples: Iterable[Example]) -> Iterator[Tree]:
+        for example in examples:
+            with suppress(InputError):  # `encode` reports it, with its place.
+                yield self.prepare(example)
+
+    def _use(self, lexicon: Lexicon, encoding: int) -> None:
+        self._lexicon, self._encoding = lexicon, encoding
+        self._binariser = Binariser(lexicon, self.mark, encoding > 1)
         self._strange_tags: set[str] = set()
 
     def _known_tag(self, tag: str) -> str | None:
@@ -91,16 +167,23 @@ class Refined(Plain):
             log.warning("the corpus has no tag %r; its words are parsed as if untagged", tag)
         return None
 
-    def _words(self, input: Sentence) -> Sequence[str]:
-        """Raw text is split at hyphens where the treebank does that, which its HYPH tag shows."""
-        if not (input.raw and "HYPH" in self._lexicon.tags):
-            return input.words
-        knows = self._lexicon.knows
-        return [part for w in input.words for part in ([w] if knows(w) else split_compounds(w))]
+    def _lattice(self, input: Any, tags: Sequence[str] | None, wide: bool) -> Lattice:
+        readings, known = self._lexicon.readings, [self._known_tag(tag) for tag in tags or ()]
+        positions = input if type(self).words is Refined.words else self.words(input)
+        lattice: list[Mapping[str, float]] = []
+        for n, position in enumerate(positions):
+            how = not n, known[n] if known else None, wide
+            if isinstance(position, str):
+                lattice.append(readings(position, *how))
+                continue
+            lattice.append(total := defaultdict(float))
+            for word, weight in position.items():
+                for terminal, share in readings(word, *how).items():
+                    total[terminal] += weight * share
+        return lattice
 
-    def _lattice(self, input: Sentence, wide: bool) -> Lattice:
-        tags = [self._known_tag(tag) for tag in input.tags or ()]
-        return [
-            self._lexicon.readings(word, not n, tags[n] if tags else None, wide)
-            for n, word in enumerate(self._words(input))
-        ]
+
+def _reading(position: str | Mapping[str, float], heaviest: str, terminal: str) -> str:
+    """Where an input offers several words, the one that the tree has."""
+    offered = () if isinstance(position, str) else position
+    return next((word for word in offered if terminal.startswith(f"{word}/")), heaviest)

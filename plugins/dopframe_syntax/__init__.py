@@ -10,11 +10,11 @@ from dopframe_syntax.corpora import CORPORA
 from dopframe_syntax.modality import Syntax
 from dopframe_syntax.representation import estimator, unsupervised
 from dopframe_syntax.representation.plain import Plain
-from dopframe_syntax.representation.readable import ReadableRefined
+from dopframe_syntax.representation.refined import RefinedSyntax
 
 __all__: list[str] = []
 
-_REPRESENTATIONS = {"plain": Plain, "refined": ReadableRefined}
+_REPRESENTATIONS = {"plain": Plain, "refined": RefinedSyntax}
 
 
 @hookimpl

@@ -12,7 +12,7 @@ from dopframe.combination.search.candidate import ChosenTree
 from dopframe.combination.search.likeliest_trees import likeliest_trees
 from dopframe.combination.sweep.sweeper import Sweeper
 from dopframe.combination.sweep.viterbi import most_gainful
-from dopframe.contract.protocols import Candidate, Candidates
+from dopframe.contract.protocols import ANY_NODE, Candidate, Candidates
 from dopframe.support.arrays import Floats, Longs
 from dopframe.support.errors import NoAnalysis
 from dopframe.support.lazy import lazy
@@ -85,6 +85,17 @@ class ForestSpace:
         # A unary cycle can hold a constituent more than once.
         totals = np.minimum(np.bincount(numbers, of_item[items]), 1.0)
         return dict(zip(constituents, totals.tolist(), strict=True))
+
+    def posteriors_with_totals(self) -> Mapping[Constituent, float]:
+        """And under the name ANY_NODE, how many chains of nodes each span is expected to have."""
+        found = dict(self.posteriors())
+        items = np.unique(self._constituents[0])
+        of_item = np.bincount(self._forest.edges[:, PARENT], np.exp(self._edge_posteriors))[items]
+        for (_, start, end), share in zip(
+            self._forest.items[items].tolist(), of_item.tolist(), strict=True
+        ):
+            found[ANY_NODE, start, end] = found.get((ANY_NODE, start, end), 0.0) + share
+        return found
 
     def best_tree(self, gains: Mapping[Hashable, float]) -> Candidate:
         items, numbers, constituents = self._constituents

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from dopframe import Fragments, Weights
-from dopframe_syntax.representation.labels import INNER
 
 NAME = "tuned"
+#: How the labels of those nodes start that `Refined` adds.
+INNER = "@"
 #: How likely a fragment is to be cut at a node that binarisation added, a phrase, and a tag.
 CUT_INNER, CUT_PHRASE, CUT_TAG = 0.4, 0.65, 0.92
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import dopframe
 from dopframe import Tree
-from dopframe_syntax.representation.refined import Refined
+from dopframe_syntax.representation.refined import RefinedSyntax as Refined
 from dopframe_syntax.sentence import tagged_words
 
 # The labels hold the marks that the refined representation uses for itself.

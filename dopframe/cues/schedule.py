@@ -1,0 +1,30 @@
+"""How large a span scorer is, and how long it learns, by the size of its corpus."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Schedule:
+    #: How many networks are averaged. Each holds out another part of the corpus.
+    members: int
+    width: int
+    epochs: int
+    #: Tokens in a batch.
+    batch: int
+    dropout: float
+    #: How often a feature's value is replaced by the unknown one.
+    hiding: float = 0.1
+    rate: float = 5e-3
+    decay: float = 0.05
+    #: The share of the steps so far over which weights are averaged.
+    memory: float = 0.05
+
+    @staticmethod
+    def of(tokens: int) -> Schedule:
+        if tokens < 20_000:
+            return Schedule(members=5, width=48, epochs=30, batch=128, dropout=0.25)
+        if tokens < 150_000:
+            return Schedule(members=2, width=96, epochs=20, batch=384, dropout=0.25)
+        return Schedule(members=1, width=128, epochs=12, batch=512, dropout=0.2)
