@@ -32,7 +32,7 @@ def _total(terms: Floats, count: int, best: bool) -> float:
             top = index
     largest, total = terms[top], 0.0
     for index in range(count):
-        terms[index] = float(index == top) if best else np.exp(terms[index] - largest)
+        terms[index] = 1.0 * (index == top) if best else np.exp(terms[index] - largest)
         total += terms[index]
     for index in range(count):
         terms[index] /= total

@@ -44,7 +44,7 @@ class Lesson(NamedTuple):
 
 
 class Learner:
-    """One network. A step takes two batches, which `each` may work on side by side."""
+    """One network. If it is the only one, a step takes two batches, side by side through `each`."""
 
     def __init__(
         self, vocabulary: Vocabulary, shape: Shape, numbers: int, schedule: Schedule, seed: Any
@@ -76,7 +76,8 @@ class Learner:
         least, best_epoch, best = np.inf, 0, {}
         for epoch in range(schedule.epochs):
             batches = self._batches(lessons)
-            steps = [batches[first : first + 2] for first in range(0, len(batches), 2)]
+            size = 2 if schedule.members == 1 else 1
+            steps = [batches[first : first + size] for first in range(0, len(batches), size)]
             for number, step in enumerate(steps, 1):
                 done = (epoch + number / len(steps)) / schedule.epochs
                 rate = schedule.rate * min(done / _WARM_UP, 1, 2.1 - 2 * done)
@@ -179,8 +180,8 @@ class Learner:
         states = states + torch.from_numpy(numbers) @ weights["numbers"]
         for layer in range(LAYERS):
             states = _lstm(weights, layer, dropped(states))
-        states = dropped(states)
-        pairs = torch.cat([states[:, :-1], states[:, 1:]], 2)
+        before, after = dropped(states).chunk(2, 2)
+        pairs = torch.cat([before[:, :-1], after[:, 1:]], 2)
         return (pairs @ weights["edges"] + weights["edge_bias"]).chunk(2, 2)
 
     def span_scores(

@@ -17,7 +17,7 @@ from dopframe.support.jit import inline, kernel
 
 LAYERS = 2
 #: The parts of an edge's vector: for the perceptron, for the product, and the rest for labels.
-SUMMED, MULTIPLIED = 32, 64
+SUMMED, MULTIPLIED = 16, 48
 SCORING = SUMMED + MULTIPLIED
 
 Weights = Mapping[str, Singles]
@@ -34,7 +34,7 @@ def shapes(rows: int, numbers: int, chains: int, width: int) -> dict[str, tuple[
         "embeddings": (rows, width),
         "numbers": (numbers, width),
         **layers,
-        "edges": (4 * width, 2 * (SCORING + width)),
+        "edges": (2 * width, 2 * (SCORING + width)),
         "edge_bias": (2 * (SCORING + width),),
         "widths": (WIDTHS, SUMMED),
         "durations": (DURATIONS, SUMMED),
@@ -57,7 +57,8 @@ class Reading:
         for layer in range(LAYERS):
             gates = states @ weights[f"input{layer}"] + weights[f"bias{layer}"][:, None]
             states = _recur(gates, weights[f"recurrent{layer}"])
-        edges = np.hstack([states[:-1], states[1:]]) @ weights["edges"] + weights["edge_bias"]
+        before, after = np.hsplit(states, 2)
+        edges = np.hstack([before[:-1], after[1:]]) @ weights["edges"] + weights["edge_bias"]
         self._opens, self._closes = np.hsplit(edges, 2)
 
     def span_scores(self, band: int) -> Floats:

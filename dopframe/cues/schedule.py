@@ -24,7 +24,7 @@ class Schedule:
     @staticmethod
     def of(tokens: int) -> Schedule:
         if tokens < 20_000:
-            return Schedule(members=5, width=48, epochs=30, batch=128, dropout=0.25)
+            return Schedule(members=4, width=32, epochs=24, batch=256, dropout=0.2, rate=1e-2)
         if tokens < 150_000:
-            return Schedule(members=2, width=96, epochs=20, batch=384, dropout=0.25)
-        return Schedule(members=1, width=128, epochs=12, batch=512, dropout=0.2)
+            return Schedule(members=2, width=64, epochs=14, batch=512, dropout=0.2, rate=1e-2)
+        return Schedule(members=1, width=80, epochs=11, batch=384, dropout=0.15, rate=8e-3)

@@ -230,9 +230,8 @@ class Model:
             )
         try:
             goes_by_spans = objective.name in (MAX_CONSTITUENTS, CUES_ALONE) and count == 1
-            if goes_by_spans and (cues or self._parts.views):
-                if analysis := self._by_spans(blank, prune, objective.name != CUES_ALONE, cues):
-                    return analysis
+            if goes_by_spans and (found := self._by_spans(blank, prune, objective.name, cues)):
+                return found
             space = self._engine.space(example.input, prune)
             self._require(space, objective.needs, f"the objective {objective.name}")
             chosen = objective.choose(space, count, **objective.settings)
@@ -260,10 +259,13 @@ class Model:
         return replace(best, alternatives=tuple(others)) if others else best
 
     def _by_spans(
-        self, blank: Analysis, prune: bool, fragments: bool, cues: bool
+        self, blank: Analysis, prune: bool, objective: str, cues: bool
     ) -> Analysis | None:
+        if not (cues or self._parts.views):
+            return None
         from dopframe.model.spans import Rescored, choose_by_spans
 
+        fragments = objective != CUES_ALONE
         if not (chosen := choose_by_spans(self._engine, blank.input, prune, fragments, cues)):
             return None
         return replace(

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dopframe import Example, Lattice, Tree
 from dopframe_melody.music.esac_notes import leaves
 from dopframe_melody.music.melody import Melody
-from dopframe_melody.music.trees import NOTE, marked_starts, phrase_starts, phrase_tree, tree_song
+from dopframe_melody.music.trees import (
+    NOTE,
+    PHRASE,
+    marked_starts,
+    phrase_starts,
+    phrase_tree,
+    tree_song,
+)
 from dopframe_melody.representation.citing import LEGEND, Titled, Token, note_tokens
 
 _VERSION = 1
@@ -28,6 +37,17 @@ class FlatTrees(Titled):
 
     def decode(self, tree: Tree, input: Melody) -> Tree:
         return phrase_tree(input, phrase_starts(tree))
+
+    def span_posteriors(
+        self, posteriors: Mapping[tuple[str, int, int], float], input: Melody
+    ) -> Mapping[tuple[str, int, int], float]:
+        _, indices = input.with_rests_joined()
+        found: dict[tuple[str, int, int], float] = defaultdict(float)
+        for (name, *edges), share in posteriors.items():
+            start, end = (bisect_left(indices, edge) for edge in edges)
+            if name == PHRASE and start < end:
+                found[name, start, end] += share
+        return found
 
     def input_of(self, tree: Tree) -> Melody:
         return tree_song(tree, "").melody

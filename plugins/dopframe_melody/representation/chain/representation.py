@@ -12,7 +12,8 @@ offers every note all the words opens=n, with the weights of openings.py.
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -113,6 +114,28 @@ class NoteChain(Representation):
         return render(
             [node for node in tree.subtrees() if self.constituents(node.label) == (NOTE,)]
         )
+
+    def span_posteriors(
+        self, posteriors: Mapping[tuple[str, int, int], float], input: Melody
+    ) -> Mapping[tuple[str, int, int], float]:
+        """A phrase's node runs to the song's end, and its label tells where the phrase ends."""
+        ends = sorted({end for name, _, end in posteriors if name == NOTE})
+        found: dict[tuple[str, int, int], float] = defaultdict(float)
+        starts, overlong = defaultdict(float, {len(ends): 1.0}), []
+        for (name, start, _), share in posteriors.items():
+            if name.startswith(PHRASE):
+                first, count = bisect_right(ends, start), int(name[1:])
+                starts[first] += share
+                if count < LONGEST:
+                    found[PHRASE, first, first + count] += share
+                else:
+                    overlong.append((first, share))
+        for first, share in overlong:
+            for end in sorted(start for start in starts if start >= first + LONGEST):
+                found[PHRASE, first, end] += (taken := min(share, starts[end]))
+                if (share := share - taken) <= 0:
+                    break
+        return found
 
     def constituents(self, label: str) -> tuple[str, ...]:
         """A phrase's label holds its length, so max-constituents weighs whole phrases.

@@ -1,0 +1,91 @@
+"""Binary trees in which a node bears the chord of its head, and a star if it is open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import gcd
+from typing import Any
+
+from dopframe import InputError, Tree
+from dopframe_harmony.chords import Tune
+
+OPEN = "*"
+
+
+def head(part: Tree | str) -> str:
+    return part if isinstance(part, str) else part.label.removesuffix(OPEN)
+
+
+def sides(tree: Tree) -> Tree:
+    """With the side of its head, left, right or both, in place of each node's chord."""
+
+    def visit(node: Tree, parts: list[Tree | str]) -> Tree:
+        left, right = (head(node.children[end]) == head(node) for end in (0, -1))
+        side = "right" if not left else "both" if right else "left"
+        return Tree(side + OPEN * node.label.endswith(OPEN), parts)
+
+    return tree.fold(visit)
+
+
+def headed(tree: Tree, chords: Sequence[str]) -> Tree:
+    """Undo `sides`, over these chords."""
+
+    def visit(node: Tree, parts: list[Tree | str]) -> Tree:
+        chord = head(parts[0 if node.label.startswith("left") else -1])
+        return Tree(chord + OPEN * node.label.endswith(OPEN), parts)
+
+    return tree.with_leaves(chords).fold(visit)
+
+
+def completed(tree: Tree) -> Tree:
+    """Each ((A B)* C) becomes (A (B C)), until none is left."""
+
+    def join(label: str, left: Any, right: Any) -> Tree:
+        while isinstance(left, Tree) and left.label.endswith(OPEN) and len(left.children) == 2:
+            left, right = left.children[0], join(head(right), left.children[1], right)
+        return Tree(label, [left, right])
+
+    turned = tree.fold(
+        lambda n, parts: join(n.label, *parts) if len(parts) == 2 else Tree(n.label, parts)
+    )
+    return turned.fold(lambda node, parts: Tree(head(node), parts))
+
+
+def fitted(tree: Tree, chords: Sequence[str]) -> Tree:
+    """The tree without its leaves past these chords, or with the chords past it on its right."""
+    size = len(tree.leaves())
+    if abs(size - len(chords)) > max(4, size // 4) or not chords:
+        raise InputError(f"its tree has {size} leaves for {len(chords)} chords")
+    numbered = sides(tree).with_leaves(map(str, range(size)))
+
+    def within(node: Tree, parts: list[Any]) -> Any:
+        kept = [part for part in parts if isinstance(part, Tree) or int(part) < len(chords)]
+        return Tree(node.label, kept) if len(kept) > 1 else (kept or parts)[0]
+
+    whole = numbered.fold(within)
+    for number in range(size, len(chords)):
+        whole = Tree("left", [whole, str(number)])
+    return headed(whole if isinstance(whole, Tree) else Tree("both", [whole]), chords)
+
+
+def _strongest_beat(tune: Tune, start: int, end: int) -> int:
+    """The split at the start of the largest unit of 2, 4, 8 ... bars, or of halves of a bar."""
+    ticks = [round(time * 48) for time in tune.times]
+    return max(range(start + 1, end), key=lambda n: (gcd(ticks[n], 48 * 64), -n))
+
+
+BASELINES: dict[str, Callable[[Tune, int, int], int]] = {
+    "left": lambda tune, start, end: end - 1,
+    "right": lambda tune, start, end: start + 1,
+    "metre": _strongest_beat,
+}
+
+
+def baseline_tree(tune: Tune, name: str) -> Tree:
+    def over(start: int, end: int) -> Tree | str:
+        if end - start == 1:
+            return tune[start]
+        split = BASELINES[name](tune, start, end)
+        return Tree(tune[end - 1], [over(start, split), over(split, end)])
+
+    return tree if isinstance(tree := over(0, len(tune)), Tree) else Tree(tree, [tree])

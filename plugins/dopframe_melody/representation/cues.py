@@ -1,0 +1,92 @@
+"""What the core's cues see of a melody. A run of rests is one token, as it is in the chain."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from itertools import pairwise
+from math import gcd, log2
+from typing import Any
+
+from dopframe import Example, Tree
+from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.trees import PHRASE, SONG, marked_starts, phrase_starts, phrase_tree
+from dopframe_melody.representation.chain.features import features_of
+from dopframe_melody.representation.chain.repetition import as_text, like_opening
+from dopframe_melody.representation.chain.timeline import BAR, Timeline
+
+_CHAIN_WORDS = {"period": 1, "rests": 2, "cadence": 3, "echo": 5, "repeat": 6, "gap": 7}
+#: The distances in bars at which a recurrence is looked for, and the most notes of it that count.
+_LAGS, _LONGEST_RECURRENCE = (2, 3, 4, 6, 8), 6
+
+
+def note_features(melody: Melody) -> list[dict[str, Any]]:
+    line = Timeline(melody)
+    place, first, last = line.place, line.place[0], line.place[-1]
+    bars = max(1, round((last - first) / BAR))
+    mean = sum(line.length) / line.size
+    rhythm = as_text(zip(line.length, line.is_rest, strict=True))
+    like_rhythm = like_opening(rhythm, (1, 2, 3, 5, 8))
+    tune_ahead, tune_back = _recurrences(line, as_text(line.height))
+    rhythm_ahead, rhythm_back = _recurrences(line, rhythm)
+    found = []
+    for n, (context, _, words) in enumerate(features_of(melody)):
+        height, before = line.height[n], line.height[line.previous[n]]
+        since, until = round((place[n] - first) / BAR), round((last - place[n]) / BAR)
+        found.append(
+            {
+                "degree": None if height is None else height % 12,
+                "height": None if height is None else height // 3,
+                "interval": None if None in (height, before) else max(-8, min(8, height - before)),  # type: ignore[operator]
+                "duration": (place[n + 1] - place[n]) / BAR,
+                "length": round(2 * log2(line.length[n] / mean)),
+                "place": (line.metre[n], 48 * (place[n] % BAR) // BAR),
+                "accent": line.accent(n),
+                "phase": 12 * ((place[n] - first) % BAR) // BAR,
+                "bar of 4": since % 4,
+                "bar": min(since, 16),
+                "bars left": min(until, 16),
+                "part of the song": min(bars // gcd(since, bars), 9),
+                "like the opening": like_rhythm[n],
+                "tune ahead": tune_ahead[n],
+                "tune back": tune_back[n],
+                "rhythm ahead": rhythm_ahead[n],
+                "rhythm back": rhythm_back[n],
+                "context": context,
+                **{
+                    name: words[at] if len(words) > at else None
+                    for name, at in _CHAIN_WORDS.items()
+                },
+            }
+        )
+    return found
+
+
+def _recurrences(line: Timeline, text: str) -> list[list[tuple[int, int]]]:
+    """Ahead and back: how many notes from each on recur some whole bars away, and how many bars."""
+    at = {place: n for n, place in enumerate(line.place[:-1])}
+    ahead, back = [(0, 0)] * line.size, [(0, 0)] * line.size
+    for lag in _LAGS:
+        runs = [0] * (line.size + 1)
+        for n in range(line.size - 1, -1, -1):
+            if (other := at.get(line.place[n] + lag * BAR)) is not None and text[other] == text[n]:
+                runs[n] = min(runs[n + 1] + 1, _LONGEST_RECURRENCE)
+                ahead[n] = max(ahead[n], (runs[n] // 2, lag))
+                back[other] = max(back[other], (runs[n] // 2, lag))
+    return [ahead, back]
+
+
+def phrase_edges(example: Example) -> list[int]:
+    """Among the tokens. A phrase that starts between two rests is taken to start after them."""
+    _, indices = example.input.with_rests_joined()
+    return sorted(
+        {bisect_left(indices, start) for start in marked_starts(example)} | {len(indices)}
+    )
+
+
+def skeleton(example: Example) -> Tree:
+    return Tree(SONG, [Tree(PHRASE, "-" * (b - a)) for a, b in pairwise(phrase_edges(example))])
+
+
+def from_skeleton(tree: Tree, melody: Melody) -> Tree:
+    _, indices = melody.with_rests_joined()
+    return phrase_tree(melody, [indices[start] for start in phrase_starts(tree)])
