@@ -18,6 +18,9 @@ format_option = click.option(
 leave_out_option = click.option(
     "--leave-out", is_flag=True, help="U-DOP: do without each input's own trees."
 )
+no_cues_option = click.option(
+    "--no-cues", "cues", flag_value=False, default=None, help="Leave out the model's cues."
+)
 
 
 def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
@@ -35,8 +38,8 @@ def objective_options(command: F) -> F:
         click.option(
             "--objective",
             metavar="NAME",
-            help="dop+, mpp, mpd, shortest, sl-dop, ls-dop, monte-carlo, max-constituents or a "
-            "plugin's. The default is the model's most accurate.",
+            help="dop+, mpp, mpd, shortest, sl-dop, ls-dop, monte-carlo, max-constituents, "
+            "cues-alone or a plugin's. The default is the model's most accurate.",
         ),
         click.option(
             "-n", type=int, metavar="N", help="sl-dop and ls-dop choose among N trees. Default: 12."

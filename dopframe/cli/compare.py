@@ -24,10 +24,16 @@ _HELP = {
     "unsupervised": "U-DOP. The grid is then scored without labels.",
     "word_nodes": "U-DOP: an X above each word.",
     "contiguous": "U-DOP: no site between two words of a fragment.",
+    "cues": "Learn a span scorer; alone, the flag means false,true. It adds the objective "
+    "max-constituents, which uses the cues, and the baseline cues-alone.",
     "leave_out": "U-DOP: do without an input's own trees when parsing it.",
 }
 _AXES = {**OPTION_TYPES, "leave_out": (bool,)}
 _SWITCHES = {f"--{name.replace('_', '-')}" for name, types in _AXES.items() if types == (bool,)}
+
+
+def _bare(switch: str) -> str:
+    return "false,true" if switch == "--cues" else "true"
 
 
 class _Command(shared.CommandWithFlags):
@@ -38,7 +44,7 @@ class _Command(shared.CommandWithFlags):
         """A modality's name after a switch is not the switch's value."""
         names = registry().offers("modality")
         spelled = [
-            f"{word}=true" if word in _SWITCHES and following in names else word
+            f"{word}={_bare(word)}" if word in _SWITCHES and following in names else word
             for word, following in zip_longest(args, args[1:])
         ]
         return super().parse_args(ctx, spelled)
@@ -69,7 +75,7 @@ def _axes(command: Callable[..., None]) -> Callable[..., None]:
         text = _HELP.get(name, f"Values of train's {flag}.")
         how: dict[str, Any] = {"metavar": "LIST"}
         if flag in _SWITCHES:
-            how = {"metavar": "[LIST]", "is_flag": False, "flag_value": "true"}
+            how = {"metavar": "[LIST]", "is_flag": False, "flag_value": _bare(flag)}
         command = click.option(*flags, name, callback=_values, help=text, **how)(command)
     return command
 

@@ -31,6 +31,7 @@ _EXTENSION = re.compile(r"\S\.[A-Za-z]\w{0,8}$")
 @choices.objective_options
 @shared.no_prune_option
 @choices.leave_out_option
+@choices.no_cues_option
 @click.option(
     "--runners-up", type=int, default=3, metavar="K", help="Show up to K other trees. Default: 3."
 )

@@ -52,6 +52,9 @@ class Opinions:
             terms += [np.log(spans + _LEAST_POSTERIOR), np.log(1 - spans + _LEAST_POSTERIOR)]
         return np.stack(terms, 2)
 
+    def without_fragments(self) -> Opinions:
+        return Opinions(self.shape, self.size, self.readings, None)
+
     def spans(self, mix: Mix) -> Floats:
         """The probability that each span is a constituent."""
         if not self.readings and self.evidence:

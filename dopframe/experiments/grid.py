@@ -22,6 +22,7 @@ from dopframe.experiments.flags import (
     with_flags,
 )
 from dopframe.experiments.settings import BadSetting, distinct, listed, typed
+from dopframe.objectives.constituents import CUES_ALONE, MAX_CONSTITUENTS
 from dopframe.registry.components import choose_components
 from dopframe.registry.manager import find_modality, registry
 from dopframe.registry.objectives import find_objective
@@ -69,7 +70,8 @@ class Grid:
             *map(self.axes.__getitem__, PAIRED_AXES)
         ):
             options = Options(**dict(zip(OPTION_TYPES, values, strict=True)))
-            yield options, prune, leave_out, objective
+            if options.cues or objective != CUES_ALONE:
+                yield options, prune, leave_out, objective
 
     def scorer(self, kind: Modality) -> Modality:
         """Cells that share a table share their measure, so one of U-DOP takes labels from all."""
@@ -98,6 +100,11 @@ def make_grid(settings: Mapping[str, Any], shared_flags: Collection[str] = ()) -
     for name, default in (("prune", True), ("leave_out", False)):
         axes[name] = axis(name, lambda key, value: typed(key, value, (bool,)), default)
     axes["objective"] = axis("objective", _objective, OBJECTIVES)
+    if any(axes["cues"]):
+        # No other objective uses them, and what the fragments add shows only beside the baseline.
+        axes["objective"] = tuple(dict.fromkeys([*axes["objective"], MAX_CONSTITUENTS, CUES_ALONE]))
+    elif CUES_ALONE in axes["objective"] or any(axes["encoder"]):
+        raise BadSetting(f"the objective {CUES_ALONE} and an encoder go only with cues", "cues")
     folds = read("folds", lambda value: _count("folds", value, 2))
     corpora = read_corpora(settings)
     kinds = read("modality", lambda names: _modalities(names, corpora, folds), ())
@@ -192,10 +199,11 @@ def _modalities(names: Any, corpora: Sequence[Corpora], folds: int | None) -> tu
         raise UsageError("name exactly one modality to compare on corpora of your own")
     for kind, own in product(kinds, corpora):
         train, test = kind.comparison_corpora()
-        if (train is None and own.train is None) or (
-            test is None and own.test is None and not folds
-        ):
+        lacks_test = test is None and own.test is None and not folds
+        if train is None and (own.train is None or lacks_test):
             raise UsageError(f"{kind.name} has no default corpora; give --train and --test")
+        if lacks_test:
+            raise UsageError(f"{kind.name} has no default test corpus; give --test or --folds")
     known = registry().offers("modality").values()
     return kinds or tuple(kind for kind in known if all(kind.comparison_corpora()))
 

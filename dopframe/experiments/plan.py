@@ -11,6 +11,7 @@ from dopframe.experiments.grid import Grid
 from dopframe.experiments.measuring import Item, Outcome, Task
 from dopframe.experiments.scores import pool_matches
 from dopframe.experiments.splits import Data, Division, Library
+from dopframe.objectives.constituents import CUES_ALONE, MAX_CONSTITUENTS
 from dopframe.support.errors import DopframeError, InputError
 
 #: Equal for two grids that ask for the same thing, which is then done once.
@@ -31,7 +32,10 @@ class Plan:
 
     def jobs(self) -> list[Job]:
         """One for each fold."""
-        how = self.options, self.prune, self.leave_out, self.objective
+        options = self.options
+        if not (options.cues and self.objective in (MAX_CONSTITUENTS, CUES_ALONE)):
+            options = replace(options, cues=False, encoder=None)  # They would change nothing.
+        how = options, self.prune, self.leave_out, self.objective
         return [(self.division.data, Task(split, *how)) for split in self.division.splits]
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from dopframe.experiments.measuring import Item
 from dopframe.experiments.plan import Result
 from dopframe.experiments.tables import PLACE_AXES, label
+from dopframe.objectives.constituents import CUES_ALONE, MAX_CONSTITUENTS
 
 RESAMPLES = 2000
 CONFIDENCE = 0.95
@@ -32,7 +33,16 @@ def with_statistics(results: Sequence[Result]) -> list[Result]:
         if against == "objective" and result.cell.objective == "dop+":
             baselines[place(result, against)] = result
         baselines.setdefault(place(result, against), result)
-    return [_assess(one, baselines[place(one, one.plan.grid.against)]) for one in results]
+    with_fragments = {
+        place(one, "objective"): one for one in results if one.cell.objective == MAX_CONSTITUENTS
+    }
+
+    def baseline(result: Result) -> Result:
+        against = result.plan.grid.against
+        is_alone = (against, result.cell.objective) == ("objective", CUES_ALONE)
+        return (with_fragments if is_alone else baselines)[place(result, against)]
+
+    return [_assess(one, baseline(one)) for one in results]
 
 
 def _assess(result: Result, baseline: Result) -> Result:

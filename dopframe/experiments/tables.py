@@ -124,11 +124,14 @@ class Layout:
             yield caption, [(row, self._figures(row, score)) for row in self.rows]
 
     def _figures(self, row: tuple[str, ...], score: str) -> list[list[str]]:
-        def figure(cell: Cell) -> str:
+        def figure(cell: Cell | None) -> str:
+            if cell is None:
+                return ""
             return MISSING if cell.error else f"{getattr(cell.scores, score):.1f}"
 
         return [
-            [figure(self.cells[row, name, c]) for c in self.columns] for name in self.modalities
+            [figure(self.cells.get((row, name, c))) for c in self.columns]
+            for name in self.modalities
         ]
 
 

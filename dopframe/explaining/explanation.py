@@ -10,6 +10,7 @@ from typing import Any
 from dopframe.contract.analysis import Analysis
 from dopframe.contract.options import check_whole
 from dopframe.explaining.facts import index_of
+from dopframe.explaining.opinions import SpanOpinion, span_opinions
 from dopframe.explaining.rivals import RunnerUp, runners_up_of
 from dopframe.explaining.steps import Step, steps_of
 from dopframe.model.loading import load
@@ -24,7 +25,8 @@ class Explanation:
     """An `analysis` with the `steps` of its derivation, its `runners_up`, and `caveats` that say
     where it is inexact. It prints as text, and shows itself in a notebook.
 
-    An input that has no analysis has no steps; `analysis.reason` says why.
+    An input that has no analysis has no steps; `analysis.reason` says why. Where cues or views
+    chose the tree, `spans` has what the cues and the fragments each said.
     """
 
     analysis: Analysis
@@ -33,6 +35,7 @@ class Explanation:
     runners_up: tuple[RunnerUp, ...]
     caveats: tuple[str, ...]
     _model: Model = field(compare=False)
+    spans: tuple[SpanOpinion, ...] = ()
 
     def record(self) -> dict[str, Any]:
         """Another name for `as_dict`."""
@@ -45,6 +48,7 @@ class Explanation:
             "derivation": [step.as_dict() for step in self.steps],
             "runners_up": [rival.as_dict() for rival in self.runners_up],
             "caveats": list(self.caveats),
+            "spans": [span.as_dict() for span in self.spans],
         }
 
     def text(self, details: bool = False) -> str:
@@ -81,6 +85,7 @@ def explain(
     origins: int = 3,
     prune: bool = True,
     leave_out: bool = False,
+    cues: bool | None = None,
     **settings: Any,
 ) -> Explanation:
     """Parse one input as `Model.parse` does, and say why its tree won.
@@ -91,7 +96,7 @@ def explain(
     check_limits(runners_up, origins)
     model = model if isinstance(model, Model) else load(model)
     whole, model = model, model._leaving_out(leave_out)
-    winner = model.parse(input, objective, prune=prune, k_best=1, **settings)
+    winner = model.parse(input, objective, prune=prune, k_best=1, cues=cues, **settings)
     name = objective or model.objective
     # In the form that names an objective with its settings, so that a reader sees which n it was.
     chosen = model._configured(objective, 1, settings)[1]
@@ -99,22 +104,28 @@ def explain(
     if (candidate := winner._candidate) is None:
         return Explanation(winner, shown, (), (), (), model)
     representation, tree = model._representation, candidate.tree
-    tokens = representation.tokens(winner.input, tree)
-    if len(tokens) != len(tree.leaves()):  # A plugin's encoding may have leaves of its own.
-        tokens = [(leaf, {"position": n}) for n, leaf in enumerate(tree.leaves(), 1) if tokens]
-    steps = steps_of(candidate.derivation, tree, tokens, representation, index_of(whole), origins)
+    steps, caveats, unit = tuple[Step, ...](), list[str](), "token"
+    if tree is not None:
+        tokens = representation.tokens(winner.input, tree)
+        if len(tokens) != len(tree.leaves()):  # A plugin's encoding may have leaves of its own.
+            tokens = [(leaf, {"position": n}) for n, leaf in enumerate(tree.leaves(), 1) if tokens]
+        index = index_of(whole)
+        steps = steps_of(candidate.derivation, tree, tokens, representation, index, origins)
+        caveats += index.fragments.caveats(tree.leaves())
+        unit = next((unit for token in tokens if token for unit in token[1]), "")
     rivals, is_cut_off = tuple[RunnerUp, ...](), False
     if runners_up:
-        unit = next((unit for token in tokens if token for unit in token[1]), None)
-        rivals, is_cut_off = runners_up_of(model, winner, name, runners_up, unit, prune, settings)
-    caveats = _caveats(winner, steps, is_cut_off)
-    caveats += index_of(whole).fragments.caveats(tree.leaves())
+        how = runners_up, unit or None, prune, settings
+        rivals, is_cut_off = runners_up_of(model, winner, name, *how)
+    caveats[:0] = _caveats(winner, steps, is_cut_off)
     if leave_out:
         caveats.append("The fragments' own figures and origins include the input's own trees.")
     if runners_up and not rivals:
         is_all = not (winner.pruned or winner.cut_off or is_cut_off)
         caveats.append("No other tree was found." if is_all else "No other tree was left.")
-    return Explanation(winner, shown, steps, rivals, tuple(caveats), model)
+    by_spans = getattr(candidate, "chosen", None)
+    spans = tuple(span_opinions(by_spans, unit or "token")) if by_spans else ()
+    return Explanation(winner, shown, steps, rivals, tuple(caveats), model, spans)
 
 
 def check_limits(runners_up: int, origins: int) -> None:

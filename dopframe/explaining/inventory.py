@@ -114,7 +114,7 @@ def _used(analyses: Iterable[Analysis]) -> Iterator[Tree]:
         pairs = zip(derivation.fragments, derivation.origins, strict=True)
         yield from (fragment for fragment, origin in pairs if origin is not None)
     if unparsed:
-        log.warning("%d of %d inputs were not analysed", unparsed, total)
+        log.warning("%d of %d inputs were not analysed by fragments", unparsed, total)
     if inexact:
         log.info("%d of %d derivations rest on pruning or a cut-off list", inexact, total)
 

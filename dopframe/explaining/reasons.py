@@ -124,7 +124,8 @@ def why_it_lost(
     """A sentence. `is_listed` says that the rival is on the objective's own list of best trees."""
     if not is_listed and objective in _UNLISTED:
         return _sentence([_UNLISTED[objective]], winner, rival)
-    is_goodman = objective == "max-constituents"
+    # Cues and views have gains of their own, which the explanation lists span by span.
+    is_goodman = objective == "max-constituents" and not hasattr(winner._candidate, "chosen")
     criteria = [_gain(representation)] if is_goodman else _CRITERIA.get(objective, ())
     clauses: list[str] = []
     for criterion in criteria:

@@ -33,8 +33,14 @@ def _lines(explanation: Explanation, details: bool) -> Iterator[str]:
     pieces = write(explanation._model.modality, [view.analysis])
     result = "".join(piece for piece in pieces if isinstance(piece, str))
     yield from (f"  {line}".rstrip() for line in result.expandtabs().rstrip().split("\n"))
-    yield ""
-    yield "  " + "; ".join(f"{name} {value}" for name, value in view.figures)
+    if view.figures:
+        yield ""
+        yield "  " + "; ".join(f"{name} {value}" for name, value in view.figures)
+    if view.spans:
+        yield from ("", "How likely each span is a constituent", "   cues  fragments  combined")
+    for span in view.spans:
+        cells = "".join(map(str.rjust, span.cells(), (7, 11, 10)))
+        yield f"{cells}  {'' if span.is_chosen else 'left out: '}{span.text}"
     yield ""
     yield view.heading
     width = len(str(len(explanation.steps))) + 2

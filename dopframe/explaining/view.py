@@ -22,6 +22,7 @@ class View:
     def __init__(self, explanation: Explanation, details: bool) -> None:
         self.analysis = analysis = explanation.analysis
         self.runners_up = explanation.runners_up
+        self.spans = explanation.spans
         self.caveats = explanation.caveats
         self.objective = explanation.objective
         self._all_steps = explanation.steps
@@ -43,6 +44,8 @@ class View:
     @property
     def figures(self) -> list[tuple[str, str]]:
         analysis = self.analysis
+        if analysis.log_probability is None:
+            return []
         figures = [("probability", wording.from_log(analysis.log_probability))]
         if (share := analysis.conditional_probability) is not None:
             figures.append(("given the input", f"{share:.3g}"))
@@ -58,7 +61,8 @@ class View:
     @property
     def heading(self) -> str:
         """Which derivation is shown, and how much of it."""
-        total = len(self._all_steps)
+        if not (total := len(self._all_steps)):
+            return "The model's own fragments cannot derive this tree: it was chosen span by span"
         usual = "A shortest derivation" if total == self.analysis.shortest else "A derivation"
         kind = next((_DERIVATIONS[n] for n in self.analysis.figures if n in _DERIVATIONS), usual)
         hidden = total - len(self.steps)

@@ -65,7 +65,7 @@ class Model:
     @property
     def objective(self) -> str:
         """The objective that `parse` uses by default."""
-        return self._representation.objective
+        return MAX_CONSTITUENTS if self._parts.scorer else self._representation.objective
 
     def parse(
         self,
@@ -272,7 +272,9 @@ class Model:
             blank,
             tree=chosen.tree,
             pruned=chosen.pruned,
-            _candidate=cast(Candidate, Rescored(self._engine, replace(blank, tree=chosen.tree))),
+            _candidate=cast(
+                Candidate, Rescored(self._engine, replace(blank, tree=chosen.tree), chosen)
+            ),
             _posteriors=chosen.consensus.posteriors,
         )
 

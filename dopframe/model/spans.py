@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from dopframe.contract.protocols import Candidate
 from dopframe.cues.consensus import Consensus, Mix, Opinions
 from dopframe.cues.evidence import Evidence
+from dopframe.cues.skeletons import Skeleton
 from dopframe.model.engine import Engine
 from dopframe.support.errors import InputError, NoAnalysis
 from dopframe.support.lazy import lazy
@@ -17,8 +18,11 @@ from dopframe.trees.tree import Tree
 
 class Chosen(NamedTuple):
     tree: Tree
+    skeleton: Skeleton
     consensus: Consensus
     opinions: Opinions
+    #: How the cues would count without the fragments.
+    alone: Mix
     pruned: bool
 
 
@@ -41,16 +45,17 @@ def choose_by_spans(
         return None
     opinions = Opinions(parts.shape, len(features), readings, evidence)
     consensus = Consensus(opinions, mix)
-    tree = parts.modality.from_skeleton(consensus.best(mix.threshold).tree(), tokens)
-    return Chosen(tree, consensus, opinions, pruned)
+    skeleton = consensus.best(mix.threshold)
+    tree = parts.modality.from_skeleton(skeleton.tree(), tokens)
+    return Chosen(tree, skeleton, consensus, opinions, scorer.alone if scorer else mix, pruned)
 
 
 class Rescored:
     """A tree that was put together from spans, as the model's own fragments see it. They may be
     unable to derive it, and then its figures are None."""
 
-    def __init__(self, engine: Engine, example: Example) -> None:
-        self._engine, self._example = engine, example
+    def __init__(self, engine: Engine, example: Example, chosen: Chosen) -> None:
+        self._engine, self._example, self.chosen = engine, example, chosen
 
     @lazy
     def _found(self) -> Candidate | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import logging
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -54,6 +55,8 @@ class _Plugin:
     origin: str
     hooks: tuple[str, ...]
     offers: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: Those that gave their names up to it, and return when it goes.
+    displaced: dict[str, _Plugin] = field(default_factory=dict)
 
 
 def _manager(plugins: Iterable[tuple[str, object]]) -> pluggy.PluginManager:
@@ -104,7 +107,7 @@ class Registry:
 
     def register(self, implementation: object, name: str, origin: str | None = None) -> None:
         origin = origin or _definition(implementation)
-        if name in self._plugins:
+        if name in self._plugins and not self._yields(name):
             raise PluginError(
                 f"a plugin named {name!r} is registered already: "
                 f"{self._plugins[name].origin} has the name, and {origin} claims it too"
@@ -117,7 +120,15 @@ class Registry:
         plugin = _Plugin(implementation, origin, tuple(sorted(caller.name for caller in callers)))
         for kind in _REGISTRATIONS:
             plugin.offers[kind] = self._new_offers(manager, name, kind)
+        rivals = {self.owner(kind, own) for kind in plugin.offers for own in plugin.offers[kind]}
+        for rival in filter(self._yields, sorted(self._plugins.keys() & {name, *rivals})):
+            plugin.displaced[rival] = self._plugins.pop(rival)
+            self._managers.clear()
         self._plugins[name] = plugin
+
+    def _yields(self, name: str) -> bool:
+        """A plugin that began to ship later must not take its names from those who had them."""
+        return getattr(self._plugins[name].implementation, "yields_its_names", False) is True
 
     def _new_offers(self, manager: pluggy.PluginManager, name: str, kind: str) -> dict[str, Any]:
         hook, expected = _REGISTRATIONS[kind]
@@ -126,7 +137,7 @@ class Registry:
             if not isinstance(offer, expected):
                 raise PluginError(f"{hook} of {name!r} gave {offer!r}, not a {kind}")
             claim = f"the {kind} {offer.name!r}"
-            if rival := self.owner(kind, offer.name):
+            if (rival := self.owner(kind, offer.name)) and not self._yields(rival):
                 raise PluginError(f"the plugins {rival!r} and {name!r} both supply {claim}")
             if offer.name in offers:
                 raise PluginError(f"the plugin {name!r} supplies {claim} twice")
@@ -134,9 +145,12 @@ class Registry:
         return offers
 
     def unregister(self, name: str) -> None:
-        if name == CORE or self._plugins.pop(name, None) is None:
+        if name == CORE or (gone := self._plugins.pop(name, None)) is None:
             raise unknown("plugin", name, self._plugins.keys() - {CORE})
         self._managers.clear()
+        for own, plugin in gone.displaced.items():
+            with suppress(PluginError):
+                self.register(plugin.implementation, own, plugin.origin)
 
     def describe(self) -> list[PluginInfo]:
         loaded = [

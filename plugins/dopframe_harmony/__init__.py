@@ -20,6 +20,9 @@ from dopframe_harmony.representation import InTheKey
 
 __all__: list[str] = []
 
+#: Users had plugins and modalities of this name before this one shipped, and theirs still win.
+yields_its_names = True
+
 _JHT = Download(
     "jht",
     "https://raw.githubusercontent.com/DCMLab/JazzHarmonyTreebank/"

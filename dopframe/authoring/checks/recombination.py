@@ -20,6 +20,8 @@ def fragments_recombine(specimen: Specimen) -> str:
     is_substitution = isinstance(specimen.model._combination, LabelSubstitution)
     pairs = zip(specimen.probes, specimen.analyses, strict=True)
     chosen = [(entry, analysis._candidate) for entry, analysis in pairs if analysis._candidate]
+    # Views may agree on a tree that has no derivation.
+    chosen = [pair for pair in chosen if pair[1].derivation is not None]
     all_substitute = True
     for entry, candidate in chosen:
         tree, fragments = candidate.tree, candidate.derivation.fragments

@@ -25,7 +25,7 @@ from dopframe.support.errors import UsageError
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _FIRST_COLUMNS = ("title", "modality", "max_depth", "objective", "f1", "f1_low", "f1_high", "exact")
-_LAST_COLUMNS = ("leave_out", "flags", "train_flags", "test_flags")
+_LAST_COLUMNS = ("leave_out", "flags", "train_flags", "test_flags", "cues", "encoder")
 _PREDICTIONS = "predictions"
 _CHART = re.compile(r"chart(-[1-9][0-9]{0,2})?\.svg")
 

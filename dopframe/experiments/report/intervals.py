@@ -33,6 +33,10 @@ def intervals(cells: Sequence[Cell]) -> Listing:
         baseline = f"{heading(str(paired.against))} {paired.baseline}"
         headings += ["difference", interval]
         note += f" A difference is the row's F1 less that with {baseline}, paired by item."
+        for other in {
+            c.objective: c for c in measured if c.baseline not in (None, paired.baseline)
+        }.values():
+            note += f" For {other.objective} it is less that with {other.baseline}."
     if paired and paired.folds:
         headings += ["t", "p"]
         note += f" t and p are from a two-sided t-test, paired over the {paired.folds} folds."
