@@ -35,6 +35,7 @@ _NAMES = {
     "probability.weights": "Weights",
     "registry.components": "plugins",
     "registry.manager": "PluginInfo corpora register unregister",
+    "representation.refined": "Refined",
     "support.errors": ("DopframeError InputError ModelError NoAnalysis PluginError UsageError"),
     "support.progress": "show_progress",
     "support.storage": "atomic_write cache_dir",
@@ -90,6 +91,7 @@ if TYPE_CHECKING:
     from dopframe.probability.weights import Weights
     from dopframe.registry.components import plugins
     from dopframe.registry.manager import PluginInfo, corpora, register, unregister
+    from dopframe.representation.refined import Refined
     from dopframe.support.errors import (
         DopframeError,
         InputError,
@@ -133,7 +135,7 @@ __all__ = [  # noqa: RUF022
     # Writing plugins
     "hookimpl", "register", "unregister", "Options",
     "Modality", "Corpus", "Flag", "Match", "Source", "read_brackets", "cache_dir", "atomic_write",
-    "Download", "Representation", "Lattice", "count_binary_trees",
+    "Download", "Representation", "Refined", "Lattice", "count_binary_trees",
     "FragmentExtraction", "Fragments", "FragmentList",
     "ProbabilityModel", "Weights",
     "Combination", "Parser", "Space", "ShortestTrees", "LikeliestTrees", "Posteriors",

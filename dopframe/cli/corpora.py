@@ -23,7 +23,7 @@ def list_corpora() -> None:
 
 @command.command("fetch")
 @click.argument("name")
-@click.option("--from", "source", metavar="FOLDER|URL", help="A copy to take the files from.")
+@click.option("--from", "source", metavar="FOLDER|FILE|URL", help="A copy to take the files from.")
 def fetch_corpus(name: str, source: str | None) -> None:
     """Download a corpus, checking every file against its checksum."""
     dopframe.fetch(name, source)

@@ -21,6 +21,7 @@ log = logging.getLogger("dopframe")
 @choices.objective_options
 @shared.no_prune_option
 @choices.leave_out_option
+@choices.no_cues_option
 @click.option("--k-best", type=int, default=1, metavar="K", help="Give up to K trees an input.")
 @choices.format_option
 @shared.output_option
@@ -48,7 +49,7 @@ def command(
     corpus name, or - for standard input, whose lines are answered as they arrive.
     """
     model = dopframe.load(model_name)
-    given = {name: reading.pop(name) for name in choices.OBJECTIVE_SETTINGS}
+    given = {name: reading.pop(name) for name in (*choices.OBJECTIVE_SETTINGS, "cues")}
     chosen, own = model.modality._claim_flags(given)
     modality = model.modality.configured(**settings, **own)
     how: dict[str, Any] = {"prune": not no_prune, "k_best": k_best, "leave_out": leave_out}

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from dopframe.contract.modality import Flag, Modality
+from dopframe.model.skipping import counting_skips
 from dopframe.registry.manager import registry
 from dopframe.support.errors import UsageError
 from dopframe.support.progress import paused
@@ -61,6 +62,12 @@ def _option(name: str, flags: Mapping[str, Flag]) -> click.Option:
     )
 
 
+def _count_skips(ctx: click.Context, _: click.Parameter, is_set: bool) -> bool:
+    """So that the totals are the command's last line, whichever of its steps skipped."""
+    ctx.with_resource(counting_skips(is_set))
+    return is_set
+
+
 class CommandThatParses(CommandWithFlags):
     also = ("parse",)
 
@@ -69,7 +76,7 @@ encoding_option = click.option(
     "--encoding", metavar="NAME", help="The encoding of the input files. Detected by default."
 )
 skip_bad_option = click.option(
-    "--skip-bad", is_flag=True, help="Read past bad entries, and list them."
+    "--skip-bad", is_flag=True, callback=_count_skips, help="Read past bad entries, and list them."
 )
 jobs_option = click.option(
     "--jobs", "-j", default=1, metavar="N", help="Cores to use. The output does not depend on it."

@@ -53,7 +53,7 @@ def _over_segments(scores: Floats, best: bool) -> tuple[float, Floats]:
         for less in range(min(band, end)):
             shares[end - less - 1, less] = at_edge[end] * last[end, less]
             at_edge[end - less - 1] += at_edge[end] * last[end, less]
-    return before[size], shares
+    return float(before[size]), shares
 
 
 @kernel

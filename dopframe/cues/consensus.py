@@ -82,7 +82,8 @@ class Opinions:
         # The fragments have a say in proportion to their belief in the span.
         mass = np.maximum(mass, found.max(axis=1))[:, None] * found.any(axis=1, keepdims=True)
         mixed: Floats = share * found + (1 - share) * of_cues
-        return mixed / np.maximum(share * mass + 1 - share, 1e-300)
+        mixed /= np.maximum(share * mass + 1 - share, 1e-300)
+        return mixed
 
 
 class Consensus:

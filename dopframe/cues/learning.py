@@ -182,7 +182,7 @@ class Learner:
             states = _lstm(weights, layer, dropped(states))
         before, after = dropped(states).chunk(2, 2)
         pairs = torch.cat([before[:, :-1], after[:, 1:]], 2)
-        return (pairs @ weights["edges"] + weights["edge_bias"]).chunk(2, 2)
+        return tuple((pairs @ weights["edges"] + weights["edge_bias"]).chunk(2, 2))
 
     def span_scores(
         self, weights: dict[str, Tensor], opens: Tensor, closes: Tensor, batch: Sequence[Tokens]

@@ -149,7 +149,7 @@ class Shape:
 
 
 def _are_flat(trees: Sequence[Tree]) -> bool:
-    wide, narrow = set(), set()
+    wide, narrow = set[str](), set[str]()
     for tree in trees:
         for segment in tree.children:
             if isinstance(segment, str):

@@ -17,6 +17,7 @@ from dopframe.fragments.sets import AllFragments
 from dopframe.fragments.table import Fragments
 from dopframe.model.parts import Parts
 from dopframe.model.reading import locate, read_corpus, read_unlabelled, report_bad
+from dopframe.model.skipping import counting_skips
 from dopframe.model.tree_weights import TreeWeights, faded, weighted
 from dopframe.registry.builtin import CORE_COMBINATION, tree_to_learn
 from dopframe.registry.components import Components, restored, same_components
@@ -45,7 +46,7 @@ def add_trees(
     own = restored(components.representation, model.representation.state())
     pairs = zip(own.views() if model.views else (), model.views, strict=True)
     views = [restored(view, known.representation.state()) for view, known in pairs]
-    with collector_paused():
+    with collector_paused(), counting_skips(skip_bad):
         read = read_unlabelled if model.options.unsupervised else read_corpus
         examples = read(model.modality, corpus, skip_bad=skip_bad, **reading)
         later = len(examples)

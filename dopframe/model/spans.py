@@ -71,16 +71,16 @@ class Rescored:
 
     @property
     def tree(self) -> Tree | None:
-        return self._found and self._found.tree
+        return self._found.tree if self._found else None
 
     @property
     def log_probability(self) -> float | None:
-        return self._found and self._found.log_probability
+        return self._found.log_probability if self._found else None
 
     @property
     def shortest(self) -> int | None:
-        return self._found and self._found.shortest
+        return self._found.shortest if self._found else None
 
     @property
     def derivation(self) -> Derivation | None:
-        return self._found and self._found.derivation
+        return self._found.derivation if self._found else None

@@ -15,6 +15,7 @@ from dopframe.fragments.sets import AllFragments
 from dopframe.model.estimation import Encoding, extracted, some_examples, weighed
 from dopframe.model.model import Model
 from dopframe.model.reading import read_corpus, read_unlabelled
+from dopframe.model.skipping import counting_skips
 from dopframe.model.tree_weights import TreeWeights, weighted
 from dopframe.registry.components import Components, choose_components
 from dopframe.registry.manager import find_modality
@@ -93,7 +94,7 @@ def train(
     _check_extras(options)
     if corpus is None and (corpus := kind.train) is None:
         raise UsageError(f"{kind.name} has no default corpus; name one to train on")
-    with collector_paused():
+    with collector_paused(), counting_skips(skip_bad):
         read = read_unlabelled if options.unsupervised else read_corpus
         examples = read(kind, corpus, skip_bad=skip_bad, encoding=encoding, **settings, **own)
         examples = some_examples(weighted(examples, weights, half_life), corpus)

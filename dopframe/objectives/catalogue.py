@@ -71,11 +71,13 @@ OBJECTIVES = (
         (Posteriors,),
         max_constituents,
     ),
-    # A model answers for this one itself, and uses none of its fragments.
-    Objective(
-        CUES_ALONE,
-        "the tree with the most expected correct constituents by the cues alone, which is not DOP",
-        (Posteriors,),
-        max_constituents,
-    ),
+)
+
+
+#: Not among those that every model has. A model with cues answers for it, without its fragments.
+BASELINE = Objective(
+    CUES_ALONE,
+    "the tree with the most expected correct constituents by the cues alone, which is not DOP",
+    (Posteriors,),
+    max_constituents,
 )

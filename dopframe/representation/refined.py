@@ -176,7 +176,7 @@ class Refined(Representation):
             if isinstance(position, str):
                 lattice.append(readings(position, *how))
                 continue
-            lattice.append(total := defaultdict(float))
+            lattice.append(total := defaultdict[str, float](float))
             for word, weight in position.items():
                 for terminal, share in readings(word, *how).items():
                     total[terminal] += weight * share

@@ -5,6 +5,8 @@ Everything here is reached through dopframe's own API; the package has no public
 
 from __future__ import annotations
 
+import logging
+
 from dopframe import (
     Corpus,
     Download,
@@ -42,13 +44,18 @@ def dop_modalities() -> list[Modality]:
 
 @hookimpl
 def dop_corpora() -> list[Corpus]:
-    return [Corpus("jht", "harmony", _CREDIT, _load, _JHT.fetch)]
+    return [Corpus("jht", "harmony", _CREDIT, _load, _fetch)]
 
 
 @hookimpl
 def dop_representation(modality: str, options: Options) -> Representation | None:
     is_own = (modality, options.representation) == ("harmony", "refined")
     return InTheKey() if is_own and not options.unsupervised else None
+
+
+def _fetch(origin: str | None) -> None:
+    _JHT.fetch(origin)
+    logging.getLogger("dopframe.harmony").info(_CREDIT)
 
 
 def _load() -> list[Example]:

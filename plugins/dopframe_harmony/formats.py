@@ -39,7 +39,7 @@ def read_json(source: Source, tree: str | None) -> Iterator[Example | InputError
             return
         try:
             tune = tune_of(record)
-            if (found := tree and tree_of(record, tree)) and found.leaves() != list(tune):
+            if (found := tree and tree_of(record, tree)) and found.leaves() != list(tune.chords):
                 found = fitted(found, tune.chords)
                 refitted.append(tune.title or str(number))
         except InputError as error:
@@ -125,7 +125,7 @@ def read_chart(text: str) -> Tune:
     if re.search(r"\|:|:\|", body):
         raise InputError("a chart takes no repeat signs; write the bars out")
     bars = [bar.split() for bar in body.split("|")] if "|" in body else [[c] for c in body.split()]
-    chords, times, last = [], [], ["%"]
+    chords, times, last = list[str](), list[float](), ["%"]
     for number, bar in enumerate(bars := list(filter(None, bars))):
         last = last if bar == ["%"] else bar
         for beat, name in enumerate(last):
@@ -137,7 +137,11 @@ def read_chart(text: str) -> Tune:
 
 def write_chart(tune: Tune) -> str:
     def bar(number: int) -> str:
-        own = {t - number: c for c, t in zip(tune, tune.times, strict=False) if floor(t) == number}
+        own = {
+            t - number: c
+            for c, t in zip(tune.chords, tune.times, strict=False)
+            if floor(t) == number
+        }
         slots = next(
             (n for n in range(1, 48) if all(abs(t * n - round(t * n)) < 1e-6 for t in own)), 48
         )

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from dopframe import Example, Refined, Representation, Tree
-from dopframe_harmony.chords import Tune, read_key
-from dopframe_harmony.trees import headed, sides
+from dopframe_harmony.chords import Tune, read_chord, read_key
+from dopframe_harmony.trees import head, headed, sides
 
 _NUMERALS = ("I", "bII", "II", "bIII", "III", "IV", "bV", "V", "bVI", "VI", "bVII", "VII")
 
@@ -29,17 +29,20 @@ class InTheKey(Refined):
         return [ByInterval(), ByMetre()]
 
 
-class ByInterval(Refined):
-    """A span by its last chord's quality, and the step from that to the next chord."""
+class ByInterval(InTheKey):
+    """A head by its quality, and the semitones up to its root from that of its parent's head."""
 
-    def words(self, input: Tune) -> Sequence[str]:
-        return [
-            f"{quality}>{step}"
-            for (_, quality), step in zip(input.degrees(), _steps(input), strict=True)
-        ]
+    def prepare(self, example: Example) -> Tree:
+        def visit(node: Tree, parts: list[Tree | str]) -> Tree:
+            root, children = read_chord(head(node))[0], []
+            for child, part in zip(node.children, parts, strict=True):
+                own, quality = read_chord(head(child))
+                below = [part] if isinstance(part, str) else part.children
+                children.append(Tree(f"{(own - root) % 12}:{quality}", below))
+            return Tree("tune", children)
 
-    def label(self, node: Tree, start: int, end: int, input: Tune) -> str:
-        return self.words(input)[end - 1]
+        tree = headed(sides(Representation.encode(self, example)), example.input.chords)
+        return tree.fold(visit).with_leaves(self.words(example.input))
 
 
 class ByMetre(Refined):
@@ -58,8 +61,8 @@ class ByMetre(Refined):
 
 
 def features(tune: Tune) -> list[dict[str, Any]]:
-    chords, steps, is_minor = tune.degrees(), _steps(tune), read_key(tune.key)[1]
-    bars = tune.times[-1]
+    chords, bars, is_minor = tune.degrees(), tune.times[-1], read_key(tune.key)[1]
+    steps = [*((second - first) % 12 for (first, _), (second, _) in pairwise(chords)), None]
     return [
         {
             "degree": (chords[n][0], is_minor),
@@ -79,9 +82,3 @@ def features(tune: Tune) -> list[dict[str, Any]]:
         }
         for n, (start, end) in enumerate(pairwise(tune.times))
     ]
-
-
-def _steps(tune: Tune) -> list[int | None]:
-    """The semitones from each root up to the next."""
-    roots = [degree for degree, _ in tune.degrees()]
-    return [*((second - first) % 12 for first, second in pairwise(roots)), None][: len(roots)]

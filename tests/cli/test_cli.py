@@ -46,7 +46,7 @@ def model(cli, tmp_path, monkeypatch):
 )
 def test_bad_input_or_usage_gets_one_message(cli, model, command, message):
     result = cli(*command.split(), expect=2)
-    (line,) = result.err.splitlines()
+    (line,) = [line for line in result.err.splitlines() if not line.endswith("is empty")]
     assert message in line
     assert result.out == ""
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dopframe import Example, Refined, Representation, Tree
-from dopframe_syntax.formats.tokeniser import split_compounds
+from dopframe_syntax.formats.tokeniser import as_in_treebank
 from dopframe_syntax.representation import english_marks, estimator
 from dopframe_syntax.representation.roots import Root
 from dopframe_syntax.sentence import Sentence
@@ -28,10 +28,9 @@ class RefinedSyntax(Refined):
 
     def tokenised(self, input: Sentence) -> Sentence:
         """Raw text is split at hyphens where the treebank does that, which its HYPH tag shows."""
-        if not (input.raw and "HYPH" in self.tags):
+        if not input.raw:
             return input
-        parts = ([word] if self.knows(word) else split_compounds(word) for word in input.words)
-        return Sentence(tuple(part for own in parts for part in own))
+        return Sentence(tuple(as_in_treebank(input.words, self.knows, "HYPH" in self.tags)))
 
     def words(self, input: Sentence) -> Sequence[str]:
         return self.tokenised(input).words
