@@ -16,7 +16,14 @@ import dopframe
 from dopframe import hookspecs
 from dopframe.cli import main
 
-MODULES = ("dopframe", "dopframe.testing", "dopframe_melody", "dopframe_physics", "dopframe_syntax")
+MODULES = (
+    "dopframe",
+    "dopframe.testing",
+    "dopframe_harmony",
+    "dopframe_melody",
+    "dopframe_physics",
+    "dopframe_syntax",
+)
 
 
 def of_function(name, function):

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from dopframe.contract.representation import heaviest_words
 from dopframe.files.sniffing import holds_brackets, rough_lines
 from dopframe.files.sources import Source
 from dopframe.support.errors import InputError, UsageError, unknown
@@ -279,6 +280,36 @@ class Modality:
     def details(self, pairs: Sequence[tuple[Example, Example]]) -> Mapping[str, Any]:
         """What `eval` reports besides the measures: numbers, and tables as lists of dicts."""
         return {}
+
+    def features(self, input: Any) -> Sequence[Mapping[str, Any]]:
+        """For `--cues`: what can be seen of each token, computed from the input alone.
+
+        A float is a quantity, and any other value a category. The sums of a float "duration" tell
+        how long spans last, and "text" is what a pretrained encoder reads. As it stands: the token,
+        its parts, and which others it repeats.
+        """
+        words = heaviest_words(input)
+        return [
+            {
+                "text": word,
+                "first": word[:1],
+                "rest": word[1:],
+                "last": word[-2:],
+                "repeats": tuple(n >= back and words[n - back] == word for back in (1, 2)),
+                "like the ends": (word == words[0], word == words[-1]),
+            }
+            for n, word in enumerate(words)
+        ]
+
+    def skeleton(self, example: Example) -> Tree:
+        """The tree whose spans cues and views choose, with a leaf for each token of `features`."""
+        if example.tree is None:
+            raise InputError("there is no tree to learn from")
+        return example.tree
+
+    def from_skeleton(self, skeleton: Tree, input: Any) -> Tree:
+        """Undo `skeleton`, for a tree whose leaves are the tokens' numbers from "0"."""
+        return skeleton.with_leaves(heaviest_words(input))
 
     def __repr__(self) -> str:
         return f"<Modality {self.name}>"

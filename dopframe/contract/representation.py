@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 Lattice = Sequence[str | Mapping[str, float]]
 
 
+def heaviest_words(lattice: Any) -> list[str]:
+    return [one if isinstance(one, str) else max(one, key=one.get) for one in lattice]
+
+
 class Representation:
     """Translates between users' trees and the encoded trees that fragments are cut from.
 

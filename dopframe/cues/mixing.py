@@ -13,7 +13,7 @@ from dopframe.cues.consensus import Consensus, Mix, Opinions
 from dopframe.cues.skeletons import ROOT, SPAN, TOKEN, Skeleton
 from dopframe.support.arrays import Floats
 
-_SHARES, _THRESHOLDS = np.linspace(0, 0.9, 10), np.linspace(0.2, 0.6, 9)
+_SHARES, _THRESHOLDS = np.linspace(0.1, 0.9, 9), np.linspace(0.2, 0.6, 9)
 # How firmly the weights are drawn to the prior's, in nats: it decides only for few trees.
 _PULL = 2.0
 
@@ -52,7 +52,7 @@ def _likeliest_weights(held_out: HeldOut, prior: Floats) -> Floats:
 
 def _best_share(held_out: HeldOut) -> float:
     """That with the least squared error in the labels of the right spans."""
-    errors = np.zeros(len(_SHARES))
+    errors = 1e-3 * (_SHARES - 0.5) ** 2  # Where labels are never in doubt, this decides.
     for opinions, gold in held_out:
         shape, places = opinions.shape, np.array(list(gold.chains))
         right = shape.members[[shape.numbers[at[0], chain] for at, chain in gold.chains.items()]]

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from dopframe.contract.representation import Lattice, Representation
+from dopframe.contract.representation import Lattice, Representation, heaviest_words
 from dopframe.representation import labels, readable
 from dopframe.representation.binarisation import BARE, Binariser, tagged_words, unbinarise
 from dopframe.representation.lexicon import RARE, Lexicon, normalise
@@ -45,7 +45,7 @@ class Refined(Representation):
 
     def words(self, input: Any) -> Sequence[str]:
         """What the grammar sees of each token, computed from the input alone."""
-        return [one if isinstance(one, str) else max(one, key=one.get) for one in input]
+        return heaviest_words(input)
 
     def label(self, node: Tree, start: int, end: int, input: Any) -> str:
         """What it sees of a node over the tokens from `start` up to `end`."""

@@ -40,15 +40,20 @@ def headed(tree: Tree, chords: Sequence[str]) -> Tree:
 def completed(tree: Tree) -> Tree:
     """Each ((A B)* C) becomes (A (B C)), until none is left."""
 
-    def join(label: str, left: Any, right: Any) -> Tree:
-        while isinstance(left, Tree) and left.label.endswith(OPEN) and len(left.children) == 2:
-            left, right = left.children[0], join(head(right), left.children[1], right)
-        return Tree(label, [left, right])
+    def visit(node: Tree, parts: list[Any]) -> tuple[Tree, list[Tree | str]]:
+        """The node completed, and the row of parts that it offers its parent if it is open."""
+        done = [(part, [part]) if isinstance(part, str) else part for part in parts]
+        children = [child for child, _ in done]
+        if len(done) == 2:
+            *row, nearest = done[0][1]
+            children[0] = nearest
+            for part in reversed(row):
+                children = [part, Tree(head(children[1]), children)]
+        whole = Tree(head(node), children)
+        is_open = node.label.endswith(OPEN)
+        return whole, [part for _, row in done for part in row] if is_open else [whole]
 
-    turned = tree.fold(
-        lambda n, parts: join(n.label, *parts) if len(parts) == 2 else Tree(n.label, parts)
-    )
-    return turned.fold(lambda node, parts: Tree(head(node), parts))
+    return tree.fold(visit)[0]
 
 
 def fitted(tree: Tree, chords: Sequence[str]) -> Tree:

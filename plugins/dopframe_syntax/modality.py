@@ -21,6 +21,7 @@ from dopframe_syntax.formats.prose import count_sentences, split_sentences, warn
 from dopframe_syntax.formats.punctuation import strip_sentence
 from dopframe_syntax.formats.tokeniser import tokenise
 from dopframe_syntax.formats.treebank import read_as_evalb, read_treebank, to_tree
+from dopframe_syntax.representation import cues
 from dopframe_syntax.scoring.baselines import with_baseline
 from dopframe_syntax.scoring.evalb import Comparison, compare_trees, with_equal_lines
 from dopframe_syntax.scoring.evalb_parameters import COLLINS, DEFAULT, Parameters, read_parameters
@@ -189,6 +190,12 @@ class Syntax(Modality):
             return Sentence(super().to_input(tokenise(value)), raw=True)
         tokens = super().to_input(value)
         return split_tagged(tokens) if self.tags else Sentence(tokens)
+
+    def features(self, input: Sentence) -> Sequence[Mapping[str, Any]]:
+        return list(map(cues.word_features, input.words))
+
+    def from_skeleton(self, skeleton: Tree, input: Sentence) -> Tree:
+        return cues.from_skeleton(skeleton, input)
 
     def fallback(self, input: Sentence) -> Tree | None:
         return unparsed_tree(TOP, input.words, input.tags or [UNLABELLED] * len(input))

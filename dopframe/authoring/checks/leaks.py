@@ -26,11 +26,12 @@ def inputs_hold_no_trace(specimen: Specimen) -> str:
             raise Broken(f"the input of {entry.id} holds its tree")
     ways: dict[str, None] = {}
     for entry, analysis in zip(specimen.probes, specimen.analyses, strict=True):
-        for way, input in _read_again(specimen, entry, analysis):
+        for way, own, input in _read_again(specimen, entry, analysis):
             ways[way] = None
-            if _same_query(specimen, entry.input, input):
+            if _same_query(specimen, own, input):
                 continue
-            if change := difference(outcome(analysis), outcome(specimen.parse(input))):
+            expected = analysis if own is entry.input else specimen.parse(own)
+            if change := difference(outcome(expected), outcome(specimen.parse(input))):
                 raise Broken(f"{entry.id} parses differently when read {way}: {change}")
     searched = f"no tree in {counted(len(specimen.sample), 'input')}"
     if not ways:
@@ -56,7 +57,10 @@ def _holds(input: Any, tree: Tree) -> bool:
     return False
 
 
-def _read_again(specimen: Specimen, entry: Example, analysis: Example) -> Iterator[tuple[str, Any]]:
+def _read_again(
+    specimen: Specimen, entry: Example, analysis: Example
+) -> Iterator[tuple[str, Any, Any]]:
+    """Each way, with the entry's input, and what that became."""
     modality = specimen.modality
     if "input" in modality.formats:
         try:
@@ -65,16 +69,22 @@ def _read_again(specimen: Specimen, entry: Example, analysis: Example) -> Iterat
             raise Broken(f"{entry.id}, written as input, cannot be read: {error.cause}") from None
         if len(found) != 1:
             raise Broken(f"{entry.id}, written as input, became {counted(len(found), 'input')}")
-        yield "without a tree", found[0].input
+        yield "without a tree", entry.input, found[0].input
     for tree in analysis.tree, modality.fallback(entry.input):
         if tree is not None and tree != entry.tree:
-            file = written(specimen, [replace(entry, tree=tree)], modality.text_format)
             try:
-                found = read_corpus(modality, file)
+                # Both go through the format, which need not hold all of an input.
+                own, found = (
+                    read_corpus(modality, written(specimen, [one], modality.text_format))
+                    for one in (entry, replace(entry, tree=tree))
+                )
             except InputError:
                 # A fallback need not be a sound entry, and write-read reports a faulty reader.
                 continue
-            yield from (("with another tree", other.input) for other in found[:1])
+            yield from (
+                ("with another tree", a.input, b.input)
+                for a, b in zip(own[:1], found, strict=False)
+            )
             return
 
 
