@@ -71,3 +71,13 @@ def test_a_bad_fold_is_named_by_its_line(rna, cli, line):
     convert = "convert", "rna", "-", "--to", "dot-bracket"
     assert "<stdin>, line 2: expected" in cli(*convert, stdin=corpus, expect=2).err
     assert cli(*convert, "--skip-bad", stdin=corpus).out == "GGAAACC ((...))\nGAAAC (...)\n"
+
+
+def test_the_steps_to_accuracy_run(plug):
+    pytest.importorskip("torch", reason="the extra `cues` is not installed")
+    exec("\n".join(blocks("py")), names := {"dopframe": dopframe})
+    plug(names["Plugin"](), "changes")
+    model = dopframe.train("changes", ["(C (G7 Dm7 G7) C)", "(F (C7 Gm7 C7) F)"], cues=True)
+    why = dopframe.explain(model, "Am7 D7 G", runners_up=0)
+    (span,) = why.spans
+    assert (span.start, span.end) == (0, 2) and min(span.cues, span.fragments) > 0.5
