@@ -215,6 +215,10 @@ class Modality:
             raise InputError(f"{len(tokens)} tokens are past the limit of {self.max_length}")
         return tuple(map(escape, tokens))
 
+    def with_flags(self, input: Any) -> Any:
+        """An input that was read earlier, as this modality's flags of `parse` would have it."""
+        return input
+
     def to_example(self, value: Any, id: str) -> Example:
         """Turn a tree that a caller gave in place of a file into a corpus entry."""
         tree = Tree.from_brackets(value) if isinstance(value, str) else value

@@ -208,7 +208,10 @@ class Model:
 
     @staticmethod
     def _to_parse(value: Any, id: str, modality: Modality) -> Example:
-        return value if isinstance(value, Example) else Example(id, modality.to_input(value))
+        if not isinstance(value, Example):
+            return Example(id, modality.to_input(value))
+        input = None if value.input is None else modality.with_flags(value.input)
+        return value if input is value.input else replace(value, input=input)
 
     def _require(self, space: Space, needs: Iterable[type], what: str) -> None:
         if lacking := [need.__name__ for need in needs if not _offers(space, need)]:

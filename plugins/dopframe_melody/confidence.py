@@ -15,7 +15,7 @@ from dopframe_melody.representation.unsupervised.phrasing import LABEL, probabil
 SUREST, SLOPE, SHIFT = 12.0, 1.0, 0.0
 
 
-def confidences(analysis: Analysis) -> dict[int, float]:
+def confidences_of(analysis: Analysis) -> dict[int, float]:
     """For each note that may start a phrase, how often such a guess is right."""
     found = start_probabilities(analysis)
     if not any(name.removeprefix(PHRASE).isdigit() for name, _, _ in analysis.posteriors):

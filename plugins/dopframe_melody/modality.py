@@ -4,18 +4,26 @@ from __future__ import annotations
 
 import logging
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
 
 from dopframe import Analysis, Example, Flag, InputError, Match, Modality, Source, Tree, UsageError
-from dopframe_melody.confidence import start_probabilities
+from dopframe_melody.confidence import confidences_of
 from dopframe_melody.formats.esac.writer import write_esac
-from dopframe_melody.formats.files import FORMATS, SUFFIXES, read_songs, unphrased, write_songs
+from dopframe_melody.formats.files import (
+    FORMATS,
+    SUFFIXES,
+    read_songs,
+    stream_songs,
+    unphrased,
+    write_songs,
+)
 from dopframe_melody.formats.notation.choices import Choices
 from dopframe_melody.music.melody import MAX_NOTES, QUARTER, Melody, Song
 from dopframe_melody.music.trees import Unmarked, phrase_starts, phrase_tree, to_example, tree_song
+from dopframe_melody.representation import cues
 from dopframe_melody.scoring.baselines import BASELINES, after_rests
 from dopframe_melody.scoring.matching import match_phrases
 
@@ -78,10 +86,15 @@ class MelodyModality(Modality):
             log.info("left out %d songs of more than %d notes", left_out, self.longest)
 
     def read_corpus(self, source: Source) -> Iterator[Example | InputError]:
-        for entry in read_songs(source, self._choices()):
-            yield entry if isinstance(entry, InputError) else to_example(entry, source.name)
+        return _examples(read_songs(source, self._choices()), source)
 
     read_inputs = read_corpus
+
+    def stream_inputs(
+        self, start: Source, lines: Iterable[str]
+    ) -> Iterator[Example | InputError] | None:
+        songs = stream_songs(start, lines, self._choices())
+        return None if songs is None else _examples(songs, start)
 
     def to_input(self, value: Any) -> Melody:
         return value if isinstance(value, Melody) else self._song_of(value, "1").melody
@@ -112,6 +125,15 @@ class MelodyModality(Modality):
     def _choices(self) -> Choices:
         settings = self.part, self.key, self.pickup, self.phrases
         return Choices(*(None if value is None else str(value) for value in settings))
+
+    def features(self, input: Melody) -> Sequence[Mapping[str, Any]]:
+        return cues.note_features(input)
+
+    def skeleton(self, example: Example) -> Tree:
+        return cues.skeleton(example)
+
+    def from_skeleton(self, skeleton: Tree, input: Melody) -> Tree:
+        return cues.from_skeleton(skeleton, input)
 
     def fallback(self, input: Melody) -> Tree:
         return phrase_tree(input, after_rests(input))
@@ -166,6 +188,10 @@ class MelodyModality(Modality):
         return match_phrases(gold, predicted)
 
 
+def _examples(songs: Iterable[Song | InputError], source: Source) -> Iterator[Example | InputError]:
+    return (one if isinstance(one, InputError) else to_example(one, source.name) for one in songs)
+
+
 def _length_limit(value: object) -> int:
     """The command line gives it as text."""
     with suppress(ValueError):
@@ -179,6 +205,6 @@ def song_of(example: Example) -> Song:
         return Song(example.id, example.input, None)
     starts = phrase_starts(example.tree)
     confidences = None
-    if isinstance(example, Analysis) and (known := start_probabilities(example)):
+    if isinstance(example, Analysis) and (known := confidences_of(example)):
         confidences = [round(min(1.0, known.get(start, 0.0)), 4) for start in starts]
     return Song(example.id, example.input, starts, None, confidences)

@@ -34,6 +34,8 @@ _SIGNS_OF_FORMAT = {
 }
 _DOS_LETTERS = re.compile(rb"[\x80-\xa5\xe1]")
 _WINDOWS_LETTERS = re.compile(rb"[\xc0-\xe0\xe2-\xff]")
+# Anything else may be the title of a record, or the start of another format.
+_BARE_NOTES = re.compile(rb"(\xef\xbb\xbf)?\s*[(+-]*[0-7][\s0-7#b_.^()/+-]*")
 
 
 def read_songs(source: Source, choices: Choices) -> Iterator[Song | InputError]:
@@ -70,10 +72,24 @@ def _entries(source: Source, choices: Choices) -> Iterator[Song | InputError]:
     elif format == "esac":
         yield from read_records(text, source.stem)
     else:
-        for entry in read_bare_lines(text, source.stem):
-            if isinstance(entry, Song) and choices.mark is Mark.REST:
-                entry = entry._replace(starts=entry.melody.starts_after_rests())
-            yield entry
+        yield from _bare_songs(text.split("\n"), source.stem, choices)
+
+
+def stream_songs(
+    start: Source, lines: Iterable[str], choices: Choices
+) -> Iterator[Song | InputError] | None:
+    """Only bare lines of notes can be read before the rest has arrived."""
+    if not _BARE_NOTES.fullmatch(start.data) or choices.key or choices.pickup:
+        return None
+    songs = _bare_songs(lines, start.stem, choices)
+    return (one.at(start.name) if isinstance(one, InputError) else one for one in songs)
+
+
+def _bare_songs(lines: Iterable[str], stem: str, choices: Choices) -> Iterator[Song | InputError]:
+    for entry in read_bare_lines(lines, stem):
+        if isinstance(entry, Song) and choices.mark is Mark.REST:
+            entry = entry._replace(starts=entry.melody.starts_after_rests())
+        yield entry
 
 
 def _code_page(data: bytes) -> str:

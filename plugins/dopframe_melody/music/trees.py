@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -52,6 +53,14 @@ def marked_starts(example: Example) -> list[int]:
             example.line,
         )
     return phrase_starts(example.tree)
+
+
+def token_edges(example: Example) -> list[int]:
+    """Those of phrases among joined rests: one that starts between two is taken to start after."""
+    _, indices = example.input.with_rests_joined()
+    return sorted(
+        {bisect_left(indices, start) for start in marked_starts(example)} | {len(indices)}
+    )
 
 
 def to_example(song: Song, source: str | None = None) -> Example:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from itertools import pairwise
 from math import gcd, log2
 from typing import Any
 
 from dopframe import Example, Tree
 from dopframe_melody.music.melody import Melody
-from dopframe_melody.music.trees import PHRASE, SONG, marked_starts, phrase_starts, phrase_tree
+from dopframe_melody.music.trees import PHRASE, SONG, phrase_starts, phrase_tree, token_edges
 from dopframe_melody.representation.chain.features import features_of
 from dopframe_melody.representation.chain.repetition import as_text, like_opening
 from dopframe_melody.representation.chain.timeline import BAR, Timeline
@@ -75,16 +74,8 @@ def _recurrences(line: Timeline, text: str) -> list[list[tuple[int, int]]]:
     return [ahead, back]
 
 
-def phrase_edges(example: Example) -> list[int]:
-    """Among the tokens. A phrase that starts between two rests is taken to start after them."""
-    _, indices = example.input.with_rests_joined()
-    return sorted(
-        {bisect_left(indices, start) for start in marked_starts(example)} | {len(indices)}
-    )
-
-
 def skeleton(example: Example) -> Tree:
-    return Tree(SONG, [Tree(PHRASE, "-" * (b - a)) for a, b in pairwise(phrase_edges(example))])
+    return Tree(SONG, [Tree(PHRASE, "-" * (b - a)) for a, b in pairwise(token_edges(example))])
 
 
 def from_skeleton(tree: Tree, melody: Melody) -> Tree:

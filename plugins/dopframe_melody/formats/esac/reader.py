@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -60,9 +60,9 @@ def read_records(text: str, stem: str) -> Iterator[Song | InputError]:
             yield in_song(error, id, record.line)
 
 
-def read_bare_lines(text: str, stem: str) -> Iterator[Song | InputError]:
+def read_bare_lines(texts: Iterable[str], stem: str) -> Iterator[Song | InputError]:
     """Each line is a melody, without key, metre or phrases."""
-    lines = [_Line(n, 1, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = (_Line(n, 1, line) for n, line in enumerate(texts, 1) if line.strip())
     for count, line in enumerate(lines, 1):
         id = f"{stem}/{count}"
         try:

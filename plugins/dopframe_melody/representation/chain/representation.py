@@ -12,7 +12,7 @@ offers every note all the words opens=n, with the weights of openings.py.
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -21,7 +21,7 @@ from typing import Any
 
 from dopframe import Example, InputError, Lattice, Representation, Tree
 from dopframe_melody.music.melody import Melody
-from dopframe_melody.music.trees import NOTE, PHRASE, SONG, marked_starts, phrase_tree
+from dopframe_melody.music.trees import NOTE, PHRASE, SONG, phrase_tree, token_edges
 from dopframe_melody.representation.chain.features import Features, features_of, leaf_names
 from dopframe_melody.representation.chain.openings import Openings
 from dopframe_melody.representation.chain.rendering import render
@@ -165,11 +165,8 @@ def _marked(examples: Sequence[Example]) -> Iterator[tuple[Melody, list[Link]]]:
 
 
 def _links(example: Example) -> list[Link]:
-    """A phrase that starts between two rests is taken to start after them."""
-    _, indices = example.input.with_rests_joined()
-    edges = {bisect_left(indices, start) for start in marked_starts(example)} | {len(indices)}
     return [
         Link(index == start, end - index)
-        for start, end in pairwise(sorted(edges))
+        for start, end in pairwise(token_edges(example))
         for index in range(start, end)
     ]
