@@ -33,13 +33,19 @@ def shared():
 
 @pytest.fixture(scope="module")
 def toy():
-    """A modality that has only a name."""
+    """A modality whose trees stay as they are, so that enumeration can follow its models; and
+    one that has only a name."""
     import dopframe
 
     class Toy:
         @dopframe.hookimpl
         def dop_modalities(self):
-            return [dopframe.Modality("toy")]
+            return [dopframe.Modality("toy"), dopframe.Modality("bare")]
+
+        @dopframe.hookimpl
+        def dop_representation(self, modality, options):
+            is_own = (modality, options.representation) == ("toy", "refined")
+            return dopframe.Representation() if is_own else None
 
     dopframe.register(Toy(), "toy")
     yield

@@ -233,13 +233,22 @@ class Modality:
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
         """Yield the pieces of a file in one of `formats`, line ends included.
 
-        The examples are corpus entries, or the Analysis objects of a parse.
+        The examples are corpus entries, or the Analysis objects of a parse. As it stands it can
+        also write "tree", a drawing for a terminal, and "svg", where `formats` lists them.
         """
+        if format == "svg" and format in self.formats:
+            trees = [example.tree for example in examples if example.tree]
+            if len(trees) != 1:
+                raise UsageError(f"an SVG file holds one tree, and there are {len(trees)}")
+            yield f"{trees[0].svg()}\n"
+            return
         for example in examples:
             if format == "brackets":
                 yield f"{example.tree or ''}\n"
             elif format == "input":
                 yield " ".join(example.input or ()) + "\n"
+            elif format == "tree" and format in self.formats:
+                yield f"{example.tree.draw() if example.tree else ''}\n\n"
             else:
                 raise unknown("format", format, self.formats)
 

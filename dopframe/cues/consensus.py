@@ -28,10 +28,12 @@ class Mix(NamedTuple):
     bias: float = 0.0
     posterior: float = 0.0
     complement: float = 0.0
+    #: The share of the fragments' own posterior that is then mixed in.
+    blend: float = 0.0
     #: The share of the fragments in the choice of a label.
     labels: float = 0.0
     #: The posterior above which a constituent is worth having.
-    threshold: float = 0.4
+    threshold: float = 0.45
 
 
 class Opinions:
@@ -59,7 +61,8 @@ class Opinions:
         """The probability that each span is a constituent."""
         if not self.readings and self.evidence:
             return self.evidence.spans
-        return marginals(self.shape, (self.terms * mix[: self.terms.shape[2]]).sum(axis=2))[1]
+        _, shares = marginals(self.shape, (self.terms * mix[: self.terms.shape[2]]).sum(axis=2))
+        return shares + mix.blend * (self.evidence.spans - shares) if self.evidence else shares
 
     def names(self, places: Longs, share: float) -> Floats:
         """For rows of a kind, a start and an end, the probability of each name, given the span."""

@@ -13,7 +13,7 @@ from dopframe.cues.consensus import Consensus, Mix, Opinions
 from dopframe.cues.skeletons import ROOT, SPAN, TOKEN, Skeleton
 from dopframe.support.arrays import Floats
 
-_SHARES, _THRESHOLDS = np.linspace(0.1, 0.9, 9), np.linspace(0.2, 0.6, 9)
+_SHARES, _THRESHOLDS = np.linspace(0.1, 0.9, 9), np.linspace(0.3, 0.6, 5)
 # How firmly the weights are drawn to the prior's, in nats: it decides only for few trees.
 _PULL = 2.0
 
@@ -21,12 +21,16 @@ HeldOut = Sequence[tuple[Opinions, Skeleton]]
 
 
 def fit_mix(held_out: HeldOut, has_fragments: bool) -> Mix:
-    mix = Mix(0.5, 0.0, 0.5, -0.5, 0.5) if has_fragments else Mix()
+    usual = Mix(0.5, 0.0, 0.5, -0.5, blend=0.25, labels=0.5) if has_fragments else Mix()
     if not held_out:
-        return mix
-    weights = _likeliest_weights(held_out, np.array(mix[: 4 if has_fragments else 2]))
-    mix = Mix(*weights.tolist())._replace(labels=_best_share(held_out) if has_fragments else 0.0)
-    return mix._replace(threshold=_best_threshold(held_out, mix))
+        return usual
+    mix = Mix(*_likeliest_weights(held_out, np.array(usual[: 4 if has_fragments else 2])).tolist())
+    # F1 changes little with the blend and the threshold, so a few hundred trees place them
+    # poorly. Each is taken halfway from its usual value to the best one here.
+    if has_fragments:
+        blend = (usual.blend + _best_blend(held_out, mix)) / 2
+        mix = mix._replace(blend=blend, labels=_best_share(held_out))
+    return mix._replace(threshold=(usual.threshold + _best_threshold(held_out, mix)) / 2)
 
 
 def _likeliest_weights(held_out: HeldOut, prior: Floats) -> Floats:
@@ -48,6 +52,19 @@ def _likeliest_weights(held_out: HeldOut, prior: Floats) -> Floats:
 
     found: Floats = minimize(loss, prior, jac=True, method="L-BFGS-B", tol=1e-6).x
     return found
+
+
+def _best_blend(held_out: HeldOut, mix: Mix) -> float:
+    """That with the least squared error in the probabilities of spans."""
+    along, length = 0.0, 1e-9
+    for opinions, gold in held_out:
+        assert opinions.evidence is not None
+        error = -opinions.spans(mix)
+        step = opinions.evidence.spans + error
+        for start, end in gold.spans():
+            error[start, end - start - 1] += 1
+        along, length = along + (error * step).sum(), length + (step**2).sum()
+    return float(np.clip(along / length, 0, 1))
 
 
 def _best_share(held_out: HeldOut) -> float:

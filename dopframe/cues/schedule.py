@@ -16,7 +16,7 @@ class Schedule:
     dropout: float
     rate: float
     #: How often a feature's value is replaced by the unknown one.
-    hiding: float = 0.15
+    hiding: float = 0.12
     decay: float = 0.1
     #: The share of the steps so far over which weights are averaged.
     memory: float = 0.05
@@ -28,5 +28,5 @@ class Schedule:
         if tokens < 150_000:
             return Schedule(members=2, width=64, epochs=12, batch=384, dropout=0.3, rate=1e-2)
         if tokens < 400_000:
-            return Schedule(members=1, width=64, epochs=10, batch=384, dropout=0.2, rate=8e-3)
-        return Schedule(members=1, width=80, epochs=10, batch=384, dropout=0.15, rate=8e-3)
+            return Schedule(members=1, width=64, epochs=11, batch=512, dropout=0.15, rate=8e-3)
+        return Schedule(members=1, width=80, epochs=10, batch=512, dropout=0.15, rate=8e-3)

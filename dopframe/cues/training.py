@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import random
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
@@ -19,6 +21,9 @@ from dopframe.cues.skeletons import Shape, Skeleton
 from dopframe.support.errors import UsageError
 from dopframe.support.progress import track
 
+log = logging.getLogger("dopframe")
+
+_SECONDS_OF_SILENCE = 20
 # A network holds out one tree in so many, up to about so many tokens.
 _HELD_OUT, _HELD_OUT_TOKENS = 10, 15_000
 
@@ -98,6 +103,10 @@ class Networks:
 def _to_their_ends(runs: Sequence[Any], epochs: int, each: Callable[..., Any]) -> list[Weights]:
     """Epoch by epoch, so that there is progress to show and an interrupt is soon heard."""
     best: list[Any] = [None] * len(runs)
-    for _ in track(range(epochs), "Learning cues", epochs):
+    said = time.monotonic()
+    for epoch in track(range(1, epochs + 1), "Learning cues", epochs):
         best = list(each(next, runs, best))
+        if epoch == epochs or time.monotonic() > said + _SECONDS_OF_SILENCE:
+            log.info("learning cues: epoch %d of at most %d", epoch, epochs)
+            said = time.monotonic()
     return best

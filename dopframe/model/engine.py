@@ -68,7 +68,11 @@ class Engine:
         for query in representation.looser_queries(input):
             looser.append(query)
             yield self.parser, query
-        if backs_off and getattr(representation, "backs_off", False):
+        if (
+            backs_off
+            and getattr(representation, "backs_off", False)
+            and representation.query(input)
+        ):
             for query in (representation.query(input), *looser):
                 yield self._with_rows(), query
 

@@ -16,21 +16,23 @@ from dopframe_harmony.trees import fitted
 
 log = logging.getLogger("dopframe.harmony")
 
+# In any Unicode encoding.
+_JSON_START = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*[\[{]")
 _GAP = re.compile(r"[\s,]*")
 _KEY = re.compile(r"\s*key\s*[=:]\s*([^\s|]*(?: m(?:in|aj)(?:or)?\b)?)", re.IGNORECASE)
 
 
 def holds_json(source: Source) -> bool:
-    return source.suffix == ".json" or source.text().lstrip().startswith(("[", "{"))
+    return source.suffix == ".json" or bool(_JSON_START.match(source.data))
 
 
 def read_json(source: Source, tree: str | None) -> Iterator[Example | InputError]:
     """Every record as an input, or those that have the `tree`, "open" or "complete"."""
-    text, number, bare, refitted = source.text(), 0, 0, []
+    text, number, bare, refitted = source.text().rstrip(), 0, 0, []
     is_list = text.lstrip().startswith("[")
-    at = text.index("[") + 1 if is_list else 0
-    while text[(at := _GAP.match(text, at).end()) :].strip() != "]" * is_list:  # type: ignore[union-attr]
-        line, number = text.count("\n", 0, at) + 1, number + 1
+    at, counted, line = text.index("[") + 1 if is_list else 0, 0, 1
+    while text[(at := _GAP.match(text, at).end()) : at + 2] != "]" * is_list:  # type: ignore[union-attr]
+        line, counted, number = line + text.count("\n", counted, at), at, number + 1
         try:
             record, at = json.JSONDecoder().raw_decode(text, at)
         except (ValueError, RecursionError) as error:

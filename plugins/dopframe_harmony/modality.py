@@ -14,6 +14,13 @@ from dopframe_harmony.chords import MAX_CHORDS, Tune
 _SPANS = 10**9
 
 
+class _Charts(Modality):
+    """The core's way with one input a line."""
+
+    def to_input(self, value: Any) -> Tune:
+        return formats.read_chart(value)
+
+
 class Harmony(Modality):
     max_length = MAX_CHORDS
     formats = ("brackets", "input", "tree", "svg")
@@ -46,6 +53,11 @@ class Harmony(Modality):
             if formats.holds_json(source)
             else super().read_inputs(source)
         )
+
+    def stream_inputs(
+        self, start: Source, lines: Iterable[str]
+    ) -> Iterator[Example | InputError] | None:
+        return None if formats.holds_json(start) else _Charts(self.name).stream_inputs(start, lines)
 
     def read_unlabelled(self, source: Source) -> Iterator[Example | InputError]:
         return (
@@ -94,16 +106,11 @@ class Harmony(Modality):
     def write(self, examples: Iterable[Example], format: str) -> Iterator[str | bytes]:
         if format == "input":
             return (f"{formats.write_chart(one.input) if one.input else ''}\n" for one in examples)
-        if format == "tree":
-            return (f"{one.tree.draw() if one.tree else ''}\n\n" for one in examples)
-        if format != "svg":
-            return super().write(examples, format)
-        if len(drawn := [f"{one.tree.svg()}\n" for one in examples if one.tree]) != 1:
-            raise UsageError(f"an SVG file holds one tree, and there are {len(drawn)}")
-        return iter(drawn)
+        return super().write(examples, format)
 
     def record(self, example: Example) -> Mapping[str, Any]:
-        return {"title": example.input.title, "chart": formats.write_chart(example.input)}
+        tune = example.input
+        return {"title": tune.title, "chart": formats.write_chart(tune)} if tune else {}
 
     def from_record(self, record: Mapping[str, Any], id: str) -> Example:
         if "chords" in record:

@@ -205,22 +205,12 @@ class Syntax(Modality):
             log.warning("--seed has no effect without --baseline random")
         if self.baseline:
             examples = map(self._with_baseline, examples)
-        if format == "svg":
-            trees = [example.tree for example in examples if example.tree]
-            if len(trees) != 1:
-                raise UsageError(f"an SVG file holds one tree, and there are {len(trees)}")
-            yield f"{trees[0].svg()}\n"
+        if format not in ("input", "tagged"):
+            yield from super().write(examples, format)
             return
         for example in examples:
-            tagged = tagged_words(example.tree) if example.tree and format != "brackets" else []
-            if format == "input":
-                yield " ".join(word for word, _ in tagged) + "\n"
-            elif format == "tagged":
-                yield " ".join(f"{word}/{tag}" for word, tag in tagged) + "\n"
-            elif format == "tree":
-                yield f"{example.tree.draw() if example.tree else ''}\n\n"
-            else:
-                yield f"{example.tree or ''}\n"
+            tagged = tagged_words(example.tree) if example.tree else []
+            yield " ".join(w if format == "input" else f"{w}/{tag}" for w, tag in tagged) + "\n"
 
     def record(self, example: Example) -> Mapping[str, Any]:
         if not self.baseline:

@@ -395,7 +395,10 @@ def test_a_plugin_is_checked_on_each_modality_that_it_serves(plug):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["nothing"], "unknown plugin or modality 'nothing'; choose from core, idle, melody"),
+        (
+            ["nothing"],
+            "unknown plugin or modality 'nothing'; choose from core, harmony, idle, melody",
+        ),
         (["idle"], "'idle' adds no modality, and supplies no component"),
         (["syntax", "--estimator", "nope"], "unknown estimator 'nope'"),
         (["syntax", "--objective", "nope"], "unknown objective 'nope'"),

@@ -24,7 +24,10 @@ def model(cli, tmp_path, monkeypatch):
         ("train syntax empty.mrg -o m.dop", "empty.mrg: there are no trees"),
         ("train syntax missing -o m.dop", "missing: no such file, folder or corpus"),
         ("train syntax essen:train -o m.dop", "is a melody corpus"),
-        ("train dance good.mrg -o m.dop", "unknown modality 'dance'; choose from melody, physics"),
+        (
+            "train dance good.mrg -o m.dop",
+            "unknown modality 'dance'; choose from harmony, melody, physics",
+        ),
         ("train syntax good.mrg -o m.dop --estimator x", "unknown estimator 'x'"),
         ("train syntax good.mrg -o m.dop --representation x", "unknown representation 'x'"),
         ("train syntax good.mrg -o m.dop --fragments x", "unknown fragments 'x'"),

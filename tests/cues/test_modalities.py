@@ -7,6 +7,7 @@ import pytest
 
 import dopframe
 from dopframe.cues.encoder import Encoder, _windows
+from dopframe.registry.manager import find_modality
 from dopframe_melody.music.trees import phrase_starts
 
 ENCODER = "distilbert/distilbert-base-uncased"
@@ -38,7 +39,7 @@ def test_a_melody_s_confidences_are_its_posteriors(speech, representation):
 
 
 def test_how_a_silence_is_split_is_no_cue():
-    melody = dopframe.load("melody").modality
+    melody = find_modality("melody")
     whole, split = map(melody.to_input, ["1 2 0_ 3 4", "1 2 0 0 3 4"])
     assert melody.features(whole) == melody.features(split)
 

@@ -5,19 +5,6 @@ import pytest
 import dopframe
 
 
-class Toy:
-    @dopframe.hookimpl
-    def dop_modalities(self):
-        return [dopframe.Modality("toy")]
-
-
-@pytest.fixture(scope="module")
-def toy():
-    dopframe.register(Toy(), "toy")
-    yield
-    dopframe.unregister("toy")
-
-
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()

@@ -16,7 +16,7 @@ STORED = Path(__file__).parent.parent / "stored"
 
 def test_the_current_version_has_its_files():
     names = {path.name.partition("-")[0] for path in STORED.glob(f"*-{VERSION}.dop")}
-    assert names == {"syntax", "melody", "physics"}
+    assert names == {"syntax", "melody", "physics", "harmony"}
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.dop")), ids=lambda path: path.stem)
@@ -29,3 +29,17 @@ def test_a_stored_model_gives_what_it_gave(path):
     is_binary = model.options.unsupervised and model.modality.name == "melody"
     score = (analysis.log_probability, analysis.shortest) if is_binary else model.score(analysis)
     assert score == pytest.approx(expected["score"])
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*-cues-*.dop")), ids=lambda path: path.stem)
+def test_stored_cues_and_views_give_what_they_gave(path):
+    expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
+    posteriors = dopframe.load(path).parse(expected["input"]).posteriors
+    for *constituent, share in expected["posteriors"]:
+        assert posteriors[tuple(constituent)] == pytest.approx(share, abs=1e-3)
+
+
+def test_a_bare_modality_s_model_of_format_3_stays_plain(toy):
+    model = dopframe.load(STORED / "bare" / "refined-3.dop").add(["(S (A x) (B z))"])
+    assert model.options.representation == "refined" and model.objective == "dop+"
+    assert set(model.fragments.labels) == {"S", "A", "B"} and not model.parse("x w").parsed

@@ -119,8 +119,9 @@ def test_a_new_modality_serves_every_command(cli, tmp_path):
 
 
 def test_replacing_the_representation(plug):
-    assert not dopframe.train("arithmetic").parse("7 * 42").parsed
+    assert "number" not in dopframe.train("arithmetic").fragments.words
     plug(Numbers(), "numbers")
+    assert "number" in dopframe.train("arithmetic").fragments.words
     assert str(dopframe.train("arithmetic").parse("7 * 42").tree) == "(E (E (N 7)) * (E (N 42)))"
 
 
@@ -132,7 +133,8 @@ def test_replacing_the_fragment_extraction(plug):
 
 def test_replacing_the_probability_model(plug):
     corpus = ["(E (N 1))"]
-    assert dopframe.train("arithmetic", corpus).score(corpus[0]).log_probability == pytest.approx(0)
+    plain = dopframe.train("arithmetic", corpus, representation="plain")
+    assert plain.score(corpus[0]).log_probability == pytest.approx(0)
     plug(AllOnes(), "ones")
     score = dopframe.train("arithmetic", corpus).score(corpus[0])
     assert score.log_probability == pytest.approx(math.log(2))
@@ -217,9 +219,9 @@ def test_a_model_opens_with_the_plugins_that_it_was_trained_with(plug, tmp_path)
 
 
 def test_a_cached_default_model_is_not_used_after_a_hook_is_replaced(plug):
-    assert not dopframe.load("arithmetic").parse("7 * 42").parsed
+    assert "number" not in dopframe.load("arithmetic").fragments.words
     plug(Numbers(), "numbers")
-    assert dopframe.load("arithmetic").parse("7 * 42").parsed
+    assert "number" in dopframe.load("arithmetic").fragments.words
 
 
 def offering(hook, *offers):

@@ -42,7 +42,7 @@ def test_any_tree_is_binarised_and_comes_back(corpus):
     st.sampled_from([None, "dop+", "mpp"]),
 )
 def test_every_input_has_an_analysis(corpus, tokens, objective):
-    analysis = dopframe.train("toy", corpus).parse(tokens, objective)
+    analysis = dopframe.train("bare", corpus).parse(tokens, objective)
     assert analysis.parsed and analysis.tree.leaves() == tokens
     known = {node.label for tree in corpus for node in tree.subtrees()}
     assert {node.label for node in analysis.tree.subtrees()} <= known
@@ -50,8 +50,8 @@ def test_every_input_has_an_analysis(corpus, tokens, objective):
 
 def test_it_generalises_where_plain_cannot():
     longer = "a zebra b a b"
-    assert not dopframe.train("toy", LISTS, representation="plain").parse(longer).parsed
-    model = dopframe.train("toy", LISTS)
+    assert not dopframe.train("bare", LISTS, representation="plain").parse(longer).parsed
+    model = dopframe.train("bare", LISTS)
     assert str(model.parse(longer).tree) == "(L (I a) (I zebra) (I b) (I a) (I b))"
     assert model.score(model.parse(longer)).log_probability is not None
 
@@ -60,11 +60,11 @@ def test_a_tree_thousands_deep_is_learned():
     tree = Tree("L", ["a"])
     for _ in range(3000):
         tree = Tree("L", ["a", tree])
-    assert str(dopframe.train("toy", [tree]).parse("a a").tree) == "(L a (L a))"
+    assert str(dopframe.train("bare", [tree]).parse("a a").tree) == "(L a (L a))"
 
 
 def test_the_k_best_and_lattices_need_no_more_words_than_they_did():
-    model = dopframe.train("toy", ["(S (A x y) z)", "(S x (B y z))"] * 2)
+    model = dopframe.train("bare", ["(S (A x y) z)", "(S x (B y z))"] * 2)
     assert len(model.parse("x y z", k_best=2).alternatives) == 1
     assert model.parse(Example("1", ["x", {"z": 0.6, "y": 0.4}, "z"])).tree.leaves() == list("xyz")
 
@@ -78,7 +78,7 @@ def test_a_plugin_s_own_component_sees_the_trees_as_they_are(plug, tmp_path):
             return self
 
     plug(Extraction(), "extraction")
-    dopframe.train("toy", LISTS).save(tmp_path / "m.dop")
+    dopframe.train("bare", LISTS).save(tmp_path / "m.dop")
     model = dopframe.load(tmp_path / "m.dop").add(LISTS)
     assert set(model.fragments.labels) == {"L", "I"} and model.objective == "dop+"
 
@@ -107,7 +107,7 @@ def test_the_posteriors_of_views_are_averaged(plug, tmp_path, fragments):
     mean = defaultdict(float)
     for kind in (Refined, ByWidth, Viewed):
         kinds.append(kind)
-        model = dopframe.train("toy", corpus, fragments=fragments)
+        model = dopframe.train("bare", corpus, fragments=fragments)
         for (_, start, end), share in model.parse("a b c d").posteriors.items():
             mean[start, end] += share / 2 * (kind is not Viewed)
     model.save(tmp_path / "m.dop")

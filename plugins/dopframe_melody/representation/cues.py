@@ -7,7 +7,7 @@ from math import gcd, log2
 from typing import Any
 
 from dopframe import Example, Tree
-from dopframe_melody.music.melody import Melody
+from dopframe_melody.music.melody import QUARTER, Melody
 from dopframe_melody.music.trees import PHRASE, SONG, phrase_starts, phrase_tree, token_edges
 from dopframe_melody.representation.chain.features import features_of
 from dopframe_melody.representation.chain.repetition import as_text, like_opening
@@ -27,6 +27,13 @@ def note_features(melody: Melody) -> list[dict[str, Any]]:
     like_rhythm = like_opening(rhythm, (1, 2, 3, 5, 8))
     tune_ahead, tune_back = _recurrences(line, as_text(line.height))
     rhythm_ahead, rhythm_back = _recurrences(line, rhythm)
+    # Whether a phrase has two bars or four is settled for a song as a whole.
+    song = {
+        "bars": min(bars, 33),
+        "notes": log2(line.size),
+        "notes a bar": log2(line.size / bars),
+        "rests a bar": sum(line.is_rest) / bars,
+    }
     found = []
     for n, (context, _, words) in enumerate(features_of(melody)):
         height, before = line.height[n], line.height[line.previous[n]]
@@ -51,6 +58,10 @@ def note_features(melody: Melody) -> list[dict[str, Any]]:
                 "rhythm ahead": rhythm_ahead[n],
                 "rhythm back": rhythm_back[n],
                 "context": context,
+                "note value": round(2 * log2(line.length[n] / QUARTER)),
+                "wait": log2(line.length[n] / mean),
+                "way through": (place[n] - first) / max(1, last - first),
+                **song,
                 **{
                     name: words[at] if len(words) > at else None
                     for name, at in _CHAIN_WORDS.items()
