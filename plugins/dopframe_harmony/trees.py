@@ -53,7 +53,8 @@ def completed(tree: Tree) -> Tree:
         is_open = node.label.endswith(OPEN)
         return whole, [part for _, row in done for part in row] if is_open else [whole]
 
-    return tree.fold(visit)[0]
+    whole: Tree = tree.fold(visit)[0]
+    return whole
 
 
 def fitted(tree: Tree, chords: Sequence[str]) -> Tree:

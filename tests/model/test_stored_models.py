@@ -35,6 +35,7 @@ def test_a_stored_model_gives_what_it_gave(path):
 def test_stored_cues_and_views_give_what_they_gave(path):
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
     posteriors = dopframe.load(path).parse(expected["input"]).posteriors
+    assert expected["posteriors"]
     for *constituent, share in expected["posteriors"]:
         assert posteriors[tuple(constituent)] == pytest.approx(share, abs=1e-3)
 
