@@ -51,7 +51,9 @@ def splits(row, data):
         )
         return "syntax", "syntax", [(train, [one for one in test if len(one.input) <= 40])]
     if row.startswith("essen"):
-        pair = [dopframe.read_corpus("melody", f"{row}:{one}") for one in ("train", "dev")]
+        # The Han songs' dev split, on which settings were tried, has only 86.
+        parts = "train", "dev" if row == "essen" else "test"
+        pair = [dopframe.read_corpus("melody", f"{row}:{one}") for one in parts]
         return "melody", "melody", [pair]
     scorer = find_modality("harmony", open=row == "jazz-open")
     tunes = dopframe.read_corpus(scorer, data / "jht" / "treebank.json")

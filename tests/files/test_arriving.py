@@ -116,3 +116,20 @@ def test_a_modality_with_its_own_reader_gets_the_whole_input():
 @pytest.mark.parametrize("stdin", ["", "\n \n"])
 def test_an_empty_stream_is_pointed_out(cli, stdin):
     assert cli("parse", "syntax", "-", stdin=stdin).err.count("<stdin> is empty") == 1
+
+
+@pytest.mark.parametrize(
+    ("modality", "lines", "other_format"),
+    [
+        ("melody", ["1 2 3_", "", "-5 (1 2 3)"], "X:1"),
+        ("harmony", ["key=F | Gm7 C7 | F |", "", "C G7 C"], '[{"chords": ["C"]},'),
+        ("physics", ["F = m*a", "", "a = F/m; F = m*a"], "[[derivation]]"),
+    ],
+)
+def test_every_modality_takes_its_lines_one_at_a_time(modality, lines, other_format):
+    kind, pending = find_modality(modality), iter(lines)
+    entries = kind.stream_inputs(Source("t", f"{lines[0]}\n".encode()), pending)
+    first = next(entries)
+    assert pending.__length_hint__() == 2
+    assert [first, *entries] == list(kind.read_inputs(Source("t", "\n".join(lines).encode())))
+    assert kind.stream_inputs(Source("t", other_format.encode()), iter(lines)) is None
