@@ -12,7 +12,7 @@ from dopframe_melody.representation.unsupervised.phrasing import LABEL, probabil
 
 #: The chain is too sure of itself. Its log odds, at most the first of these, are multiplied by the
 #: second and shifted by the third; tests/benchmarks/fit_constants.py fits those on essen:dev.
-SUREST, SLOPE, SHIFT = 12.0, 1.0, 0.0
+SUREST, SLOPE, SHIFT = 8.73, 0.37, -0.38
 
 
 def confidences_of(analysis: Analysis) -> dict[int, float]:
@@ -21,13 +21,13 @@ def confidences_of(analysis: Analysis) -> dict[int, float]:
     if not any(name.removeprefix(PHRASE).isdigit() for name, _, _ in analysis.posteriors):
         return found
     return {
-        note: 1 / (1 + exp(-SLOPE * log_odds(share) - SHIFT)) if note else share
+        note: 1 / (1 + exp(-SLOPE * log_odds(share, SUREST) - SHIFT)) if note else share
         for note, share in found.items()
     }
 
 
-def log_odds(probability: float) -> float:
-    least = exp(-SUREST)
+def log_odds(probability: float, surest: float) -> float:
+    least = exp(-surest)
     return log(max(probability, least) / max(1 - probability, least))
 
 

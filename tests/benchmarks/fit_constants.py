@@ -113,11 +113,17 @@ def calibration():
     for example, analysis in zip(gold, dopframe.load("melody").parse_all(gold), strict=True):
         shares, right = confidence.start_probabilities(analysis), phrase_starts(example.tree)
         for start in phrase_starts(analysis.tree)[1:]:
-            rows.append((confidence.log_odds(shares.get(start, 0)), 2 * (start in right) - 1))
-    odds, sign = np.array(rows).T
-    found = minimize(lambda w: np.logaddexp(0, -sign * (w[0] * odds + w[1])).mean(), [1, 0]).x
-    print(f"SLOPE: {found[0]:.2f}, in use {confidence.SLOPE}")
-    print(f"SHIFT: {found[1]:.2f}, in use {confidence.SHIFT}")
+            rows.append((shares.get(start, 0), 2 * (start in right) - 1))
+    shares, sign = np.array(rows).T
+
+    def loss(constants):
+        surest, slope, shift = constants
+        odds = np.array([confidence.log_odds(share, surest) for share in shares])
+        return np.logaddexp(0, -sign * (slope * odds + shift)).mean()
+
+    found = minimize(loss, [6, 0.5, 0], method="Nelder-Mead").x
+    for name, value in zip(("SUREST", "SLOPE", "SHIFT"), found, strict=True):
+        print(f"{name}: {value:.2f}, in use {getattr(confidence, name)}")
 
 
 if __name__ == "__main__":

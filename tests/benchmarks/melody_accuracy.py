@@ -64,9 +64,11 @@ def refined(gold):
     for example, song in zip(gold, songs, strict=True):
         starts = set(phrase_starts(example.tree))
         for start, confidence in list(zip(song.starts, song.confidences or (), strict=False))[1:]:
-            right[bisect_right(edges, confidence)].append(start in starts)
-    for low, hits in zip((0, *edges), right, strict=True):
-        print(f"  confidence from {low}: {len(hits)} boundaries, {np.mean(hits):.0%} right")
+            right[bisect_right(edges, confidence)].append((confidence, start in starts))
+    for low, rows in zip((0, *edges), right, strict=True):
+        if rows:
+            given, hits = np.mean(rows, axis=0)
+            print(f"  confidence from {low}: {len(rows)} given {given:.1%}, right {hits:.1%}")
 
 
 def depth_one(gold):
