@@ -29,7 +29,7 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 @hookspec(firstresult=True)
 def dop_representation(modality: str, options: Options) -> Representation | None:
-    """How trees are encoded. The core's "plain" and "refined" both leave them as they are."""
+    """How trees are encoded. The core's "plain" leaves them as they are; "refined" is `Refined`."""
 
 
 @hookspec(firstresult=True)

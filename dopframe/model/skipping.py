@@ -26,9 +26,12 @@ _totals: ContextVar[Totals | None] = ContextVar("totals", default=None)
 
 @contextmanager
 def counting_skips(skip_bad: bool) -> Iterator[Totals]:
-    """The outermost of these blocks ends by saying how many entries were kept and skipped."""
+    """The outermost of these blocks ends by saying how many entries were kept and skipped.
+
+    What is read without `skip_bad` inside it, such as a default model's corpus, does not count.
+    """
     if (outer := _totals.get()) or not skip_bad:
-        yield outer or Totals()
+        yield outer if outer and skip_bad else Totals()
         return
     token = _totals.set(totals := Totals())
     try:

@@ -54,7 +54,7 @@ def source_digests(plugins: Mapping[str, object] | None = None) -> dict[str, str
     if plugins is None:
         local = local_plugins()
         plugins = {name: one for name, one in loaded_plugins().items() if name not in local}
-    return {name: _digest_of_files(source_files(one)) for name, one in plugins.items()}
+    return {name: _digest_of_files(source_files(one)) for name, one in sorted(plugins.items())}
 
 
 def code_digests() -> dict[str, str]:
